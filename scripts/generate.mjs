@@ -57,15 +57,16 @@ export function generate(root) {
 
   const ajv = new Ajv({ strictTypes: false });
   const isModel = ajv.compile(schemaOf('model'));
-  const models = filesIn('src/models', '.yaml').map(([name, source]) => {
+  const brought = ['github', 'kubernetes', 'postgres'].map((name) => [name, text(`src/providers/${name}/model.yaml`)]);
+  const models = [...filesIn('src/models', '.yaml'), ...brought].map(([name, source]) => {
     const model = parse(source, { merge: true });
     if (!isModel(model)) throw new Error(`src/models/${name}.yaml: ${ajv.errorsText(isModel.errors)}`);
     return [name, JSON.stringify(model)];
   });
   constants('data.ts', { VERSION: JSON.parse(text('package.json')).version, MODELS: Object.fromEntries(models) });
   constants('report.ts', {
-    REPORT_STYLE: text('src/render/report/page.css'),
-    REPORT_SCRIPT: text('src/render/report/page.js'),
+    REPORT_STYLE: text('src/output/report/page.css'),
+    REPORT_SCRIPT: text('src/output/report/page.js'),
   });
-  constants('templates.ts', { TEMPLATES: Object.fromEntries(filesIn('src/scaffold/templates', '.yml')) });
+  constants('templates.ts', { TEMPLATES: Object.fromEntries(filesIn('src/authoring/init/templates', '.yml')) });
 }

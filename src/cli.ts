@@ -1,4 +1,4 @@
 import { main } from './commands/main';
-import { processIo } from './commands/process-io';
+import { processIo } from './commands/wiring/process-io';
 
 export const run = (argv: string[]): Promise<number> => main(argv, processIo());

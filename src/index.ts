@@ -1,20 +1,20 @@
 import { resolve } from 'node:path';
 import { createWorld, type World } from './access/evaluator';
 import { can, parseMember, parseQuestion } from './access/queries';
-import { locate, realFolder } from './config/locate';
+import { stateOfPolicies } from './access/state/from-policies';
+import { toState } from './access/state/state';
 import type { Answer } from './core/answers';
 import type { Binding } from './core/binding';
 import { fail, failOnErrors, type Diagnostic } from './core/diagnostic';
 import { FORMAT_VERSION, type Snapshot } from './core/snapshot';
 import type { SourceLine } from './core/source';
-import { allowedBy } from './guards/overrides';
-import { compiledSnapshot, customRoles, loadRepository, type Repository } from './pipeline/repository';
-import { review } from './pipeline/review';
-import { loadSettings } from './pipeline/settings';
+import { allowedBy } from './plan/guards/overrides';
+import { review } from './plan/make-plan';
 import type { Plan } from './plan/plan';
-import { workingTree } from './sources/working-tree';
-import { stateOfPolicies } from './state/from-policies';
-import { toState } from './state/state';
+import { loadSettings } from './repository/config/load';
+import { locate, realFolder } from './repository/config/locate';
+import { compiledSnapshot, customRoles, loadRepository, type Repository } from './repository/load';
+import { workingTree } from './repository/sources/working-tree';
 import { checkJson } from './syntax/json';
 import { SNAPSHOT } from './syntax/snapshot';
 

@@ -4,10 +4,10 @@ import { memoize } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import { splitResource } from '../models/grants';
 import { hasScopes } from '../models/model';
-import { knowsMember } from '../state/directory';
-import { heldBy, type State } from '../state/state';
 import { baseOf, lineage } from './hierarchy';
 import { holdingsIn, type Holding, type Holdings } from './holdings';
+import { knowsMember } from './state/directory';
+import { heldBy, type State } from './state/state';
 import { hiddenBecause, type Resources } from './visibility';
 
 /** The text of a denial is made only when it is asked for: a plan makes a great many decisions and explains none. */

@@ -1,6 +1,6 @@
-import { sourcesOf, type BindingSet } from '../compile/desired';
 import type { Reason } from '../core/answers';
 import { compare } from '../core/text';
+import { sourcesOf, type BindingSet } from '../repository/compile/desired';
 import type { Decision, World } from './evaluator';
 import type { Holding } from './holdings';
 

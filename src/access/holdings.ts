@@ -2,8 +2,8 @@ import { isTeam, seatOf, type Binding } from '../core/binding';
 import { append, groupBy, memoize, memoizeLast } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import { splitGrant, type Grant } from '../models/grants';
-import { heldBy, isActive, type State } from '../state/state';
 import { powersIn, type Powers } from './roles';
+import { heldBy, isActive, type State } from './state/state';
 
 /** A binding, or something that the backend or the model implies. */
 export interface Held extends Binding {

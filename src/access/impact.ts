@@ -4,11 +4,11 @@ import { groupBy, memoize, memoizeLast } from '../core/collections';
 import type { Definition } from '../core/snapshot';
 import { compare } from '../core/text';
 import { splitGrant } from '../models/grants';
-import { peopleIn, withMembers } from '../state/teams';
 import type { World } from './evaluator';
 import { BY_DEFAULT, type Holding } from './holdings';
 import { ask, probesFor, summarise, type Probe } from './probes';
 import { powersIn } from './roles';
+import { peopleIn, withMembers } from './state/teams';
 
 /** The members who hold a role that gives something else now, also by including one that was edited. */
 function holdersOfEditedRoles({ state: before }: World, { state: after }: World): string[] {

@@ -1,13 +1,13 @@
-import type { BindingSet } from '../compile/desired';
 import type { Answer, Reason, Rights } from '../core/answers';
 import { isTeam } from '../core/binding';
 import { fail } from '../core/diagnostic';
 import { spellPermission, spellTarget } from '../models/permissions';
 import { isProblem, spellMember, type Problem, type Spelling } from '../models/spelling';
-import type { State } from '../state/state';
+import type { BindingSet } from '../repository/compile/desired';
 import type { World } from './evaluator';
 import { explain, inStableOrder, reasonFor } from './explain';
 import { ask, probesFor, summarise, type Probe } from './probes';
+import type { State } from './state/state';
 
 const spelt = (result: Spelling | Problem): string =>
   isProblem(result) ? fail(result.code, result.message, undefined, result.hint) : result.value;

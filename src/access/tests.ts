@@ -1,12 +1,12 @@
-import type { Desired } from '../compile/desired';
 import { isTeam } from '../core/binding';
 import { lazy, reach } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
-import type { AccessTest, Expectation } from '../policy/documents';
-import { withMembers } from '../state/teams';
+import type { Desired } from '../repository/compile/desired';
+import type { AccessTest, Expectation } from '../repository/documents/documents';
 import type { World } from './evaluator';
 import { explain } from './explain';
 import { childrenOf } from './hierarchy';
+import { withMembers } from './state/teams';
 
 export interface TestResult {
   test: string;

@@ -1,7 +1,7 @@
 import { reach } from '../core/collections';
 import { splitResource } from '../models/grants';
 import type { Model } from '../models/model';
-import type { Resource } from '../policy/documents';
+import type { Resource } from '../repository/documents/documents';
 import { baseOf } from './hierarchy';
 
 export type Resources = ReadonlyMap<string, Resource>;

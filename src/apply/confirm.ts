@@ -1,9 +1,9 @@
+import { landedIn } from '../access/state/landed';
+import { toState, type State } from '../access/state/state';
 import { Failure } from '../core/diagnostic';
 import type { Io } from '../core/io';
 import type { Model } from '../models/model';
 import type { Reader } from '../providers/provider';
-import { landedIn } from '../state/landed';
-import { toState, type State } from '../state/state';
 import type { Step } from './steps';
 
 /** A backend may show a write only after a moment. */

@@ -1,9 +1,9 @@
+import { adminTeams, callerAndTeams } from '../access/state/admins';
+import type { State } from '../access/state/state';
 import { grantedBy, revokedBy, seatOf, type Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { raises, splitGrant } from '../models/grants';
 import type { Model } from '../models/model';
-import { adminTeams, callerAndTeams } from '../state/admins';
-import type { State } from '../state/state';
 
 /** Whether a change takes anything away. */
 export const takesAway = (model: Model, { action, grant, from }: Change): boolean =>

@@ -1,13 +1,13 @@
+import { adminsOf, callerAndTeams, leavesTooFewAdmins } from '../access/state/admins';
+import { landedIn } from '../access/state/landed';
+import { toState, type State } from '../access/state/state';
+import { project } from '../access/state/with-steps';
 import type { Change } from '../core/binding';
 import { asFailure, error, fail, Failure, type Diagnostic } from '../core/diagnostic';
 import type { Io } from '../core/io';
 import type { Definition, Snapshot } from '../core/snapshot';
 import type { Plan, Refusal } from '../plan/plan';
 import type { Writer } from '../providers/provider';
-import { adminsOf, callerAndTeams, leavesTooFewAdmins } from '../state/admins';
-import { landedIn } from '../state/landed';
-import { project } from '../state/project';
-import { toState, type State } from '../state/state';
 import { confirm } from './confirm';
 import { trackHolds } from './holds';
 import { openLedger, type Ledger, type Recorder } from './ledger';

@@ -3,20 +3,20 @@ import { applyPlan, type Basis, type Run } from '../apply/run';
 import { fail } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import { number } from '../core/text';
-import { stalePlan } from '../guards/stale-plan';
-import { seatsNeedMembership } from '../pipeline/repository';
+import { readNamedFile } from '../io/files/read-file';
+import { PLAIN } from '../output/paint';
+import { planText } from '../output/plan-text';
+import { stalePlan } from '../plan/guards/stale-plan';
 import { isEmpty, type Plan } from '../plan/plan';
 import { parseSavedPlan } from '../plan/saved';
 import { openWriter } from '../providers/registry';
-import { PLAIN } from '../render/paint';
-import { planText } from '../render/plan-text';
-import { readNamedFile } from '../storage/read-file';
-import { notRun, reportApply } from './apply-report';
-import { auditRecorder } from './audit';
-import { openProject, type Context } from './context';
-import { providerContext } from './live';
-import { openPlanner, type PlanningOptions } from './planning';
-import { loadPolicies, refuseToOverwrite } from './policies';
+import { seatsNeedMembership } from '../repository/load';
+import { notRun, reportApply } from './wiring/apply-report';
+import { auditRecorder } from './wiring/audit';
+import { openProject, type Context } from './wiring/context';
+import { providerContext } from './wiring/live';
+import { openPlanner, type PlanningOptions } from './wiring/planning';
+import { loadPolicies, refuseToOverwrite } from './wiring/repository';
 
 interface Options extends PlanningOptions {
   yes?: boolean;
@@ -62,7 +62,7 @@ async function prepare(context: Context, options: Options, planFile: string | un
   const tip =
     options.tip === undefined
       ? []
-      : await (await import('../pipeline/tip')).checkTip(project.root, options.tip, repository);
+      : await (await import('../plan/tip')).checkTip(project.root, options.tip, repository);
 
   function replan(snapshot: Snapshot, keep?: Parameters<Run['replan']>[1], untouched = true): Basis {
     const { plan, before, after } = review(snapshot, { keep });

@@ -1,11 +1,11 @@
 import { EXIT } from '../core/io';
 import { printable } from '../core/text';
-import { checkAdminsOffline } from '../pipeline/offline';
-import { compiledSnapshot } from '../pipeline/repository';
-import { refusalLines } from '../render/diagnostics';
-import { blocks, PLAIN } from '../render/paint';
-import { openProject, printResult, type Context } from './context';
-import { loadPolicies } from './policies';
+import { refusalLines } from '../output/diagnostics';
+import { blocks, PLAIN } from '../output/paint';
+import { checkAdminsOffline } from '../plan/offline';
+import { compiledSnapshot } from '../repository/load';
+import { openProject, printResult, type Context } from './wiring/context';
+import { loadPolicies } from './wiring/repository';
 
 export async function compile(context: Context): Promise<number> {
   const repository = await loadPolicies(context, await openProject(context));

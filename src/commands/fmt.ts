@@ -1,17 +1,17 @@
 import { resolve } from 'node:path';
+import { rewrite } from '../authoring/format';
 import { groupBy } from '../core/collections';
 import { fail, failOnErrors, isError } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { printable } from '../core/text';
-import { fingerprint } from '../pipeline/fingerprint';
-import { loadRepository } from '../pipeline/repository';
-import { rewrite } from '../policy/format';
-import { fileDiff } from '../render/diff';
-import { blocks } from '../render/paint';
-import { overlay } from '../sources/overlay';
-import { writeAtomically } from '../storage/atomic';
-import { openProject, printResult, type Context } from './context';
-import { loadPolicies, loadSome } from './policies';
+import { writeAtomically } from '../io/files/atomic';
+import { fileDiff } from '../output/diff';
+import { blocks } from '../output/paint';
+import { fingerprint } from '../repository/fingerprint';
+import { loadRepository } from '../repository/load';
+import { overlay } from '../repository/sources/overlay';
+import { openProject, printResult, type Context } from './wiring/context';
+import { loadPolicies, loadSome } from './wiring/repository';
 
 export async function fmt(context: Context, { check }: { check?: boolean }, paths: string[]): Promise<number> {
   const project = await openProject(context);

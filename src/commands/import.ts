@@ -1,12 +1,12 @@
 import { lstatSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
+import { defaultFolder, planImport } from '../authoring/import/import';
 import { EXIT } from '../core/io';
 import { count, printable } from '../core/text';
-import { defaultFolder, planImport } from '../pipeline/import';
-import { blocks } from '../render/paint';
-import { createFiles } from '../storage/atomic';
-import { openProject, printResult, type Context } from './context';
-import { readLive } from './live';
+import { createFiles } from '../io/files/atomic';
+import { blocks } from '../output/paint';
+import { openProject, printResult, type Context } from './wiring/context';
+import { readLive } from './wiring/live';
 
 export async function importLive(context: Context, options: { out?: string; live?: string }): Promise<number> {
   const project = await openProject(context);

@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { CONFIG_NAMES, readConfig } from '../config/config';
+import { pipelineFiles } from '../authoring/init/pipelines';
+import { configFile, starterPolicy } from '../authoring/init/starter';
 import { fail } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { printable } from '../core/text';
+import { createFiles } from '../io/files/atomic';
+import { EMPTY_STATE } from '../io/files/state-file';
 import { BUILT_IN_MODELS, DEFAULT_MODEL } from '../models/load';
-import { loadModel } from '../pipeline/settings';
+import { blocks } from '../output/paint';
 import { PROVIDERS } from '../providers/registry';
-import { blocks } from '../render/paint';
-import { pipelineFiles } from '../scaffold/pipelines';
-import { configFile, starterPolicy } from '../scaffold/repository';
-import { relativePath, repositoryRoot, workingTree } from '../sources/working-tree';
-import { createFiles } from '../storage/atomic';
-import { EMPTY_STATE } from '../storage/state-file';
-import { openProject, printResult, type Context } from './context';
+import { CONFIG_NAMES, readConfig } from '../repository/config/config';
+import { loadModel } from '../repository/config/load';
+import { relativePath, repositoryRoot, workingTree } from '../repository/sources/working-tree';
+import { openProject, printResult, type Context } from './wiring/context';
 
 interface Options {
   model?: string;

@@ -1,14 +1,14 @@
-import { locate } from '../config/locate';
 import { error, Failure, inOrder, isError, type Diagnostic } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { count } from '../core/text';
-import { checkAdminsOffline } from '../pipeline/offline';
-import { loadRepository } from '../pipeline/repository';
-import { diagnosticLines, tally } from '../render/diagnostics';
-import { blocks } from '../render/paint';
-import { pathInRepository } from '../sources/working-tree';
-import { openProject, printJson, type Context } from './context';
-import { loadSome } from './policies';
+import { diagnosticLines, tally } from '../output/diagnostics';
+import { blocks } from '../output/paint';
+import { checkAdminsOffline } from '../plan/offline';
+import { locate } from '../repository/config/locate';
+import { loadRepository } from '../repository/load';
+import { pathInRepository } from '../repository/sources/working-tree';
+import { openProject, printJson, type Context } from './wiring/context';
+import { loadSome } from './wiring/repository';
 
 async function inspect(context: Context, paths: string[]) {
   const project = await openProject(context);
@@ -35,7 +35,7 @@ async function inspect(context: Context, paths: string[]) {
 }
 
 async function annotate({ cwd, configFile, format, io }: Context, diagnostics: Diagnostic[]): Promise<void> {
-  const { githubAnnotations, sarif } = await import('../render/annotations');
+  const { githubAnnotations, sarif } = await import('../output/annotations');
   const { root, file } = locate(cwd, configFile);
   const prefix = pathInRepository(root, '.');
   io.stdout.write(format === 'sarif' ? sarif(diagnostics, prefix, file) : githubAnnotations(diagnostics, prefix));

@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { asFailure, error, Failure, type Diagnostic } from '../core/diagnostic';
 import { EXIT, type Io } from '../core/io';
-import { createContext, printAside, printJson, type CommonOptions } from './context';
 import { defineCommands, type Dispatch } from './program';
+import { createContext, printAside, printJson, type CommonOptions } from './wiring/context';
 
 /** Read from the raw words, because a usage error must come out in the format that was asked for too. */
 function formatIn(argv: string[]): string | undefined {

@@ -2,16 +2,16 @@ import { resolve } from 'node:path';
 import { lazy } from '../core/collections';
 import { asFailure, fail, Failure } from '../core/diagnostic';
 import { EXIT } from '../core/io';
-import type { Review } from '../pipeline/review';
+import { PLAIN } from '../output/paint';
+import { failureMarkdown, planMarkdown } from '../output/plan-markdown';
+import { planText } from '../output/plan-text';
+import type { Review } from '../plan/make-plan';
 import { isEmpty } from '../plan/plan';
-import { PLAIN } from '../render/paint';
-import { failureMarkdown, planMarkdown } from '../render/plan-markdown';
-import { planText } from '../render/plan-text';
-import { openProject, printJson, type Context } from './context';
-import { readLive } from './live';
-import { openPlanner, verdictOn, type PlanningOptions } from './planning';
-import { loadPolicies, refuseToOverwrite } from './policies';
-import { openComment, writeJobSummary } from './publish';
+import { openProject, printJson, type Context } from './wiring/context';
+import { readLive } from './wiring/live';
+import { openPlanner, verdictOn, type PlanningOptions } from './wiring/planning';
+import { openComment, writeJobSummary } from './wiring/publish';
+import { loadPolicies, refuseToOverwrite } from './wiring/repository';
 
 interface Options extends PlanningOptions {
   live?: string;
@@ -29,14 +29,14 @@ async function makePlan(context: Context, options: Options): Promise<Review> {
   const repository = await loadPolicies(context, project, live);
   refuseToOverwrite(project, repository, out, live);
   const { base, review } = await openPlanner(project.root, repository, options);
-  if (offline) return review((await import('../pipeline/base')).offlineSnapshot(base!, repository), { offline });
+  if (offline) return review((await import('../repository/base')).offlineSnapshot(base!, repository), { offline });
 
   const provider = live === undefined ? await base?.trustedProvider() : undefined;
   const snapshot = await readLive(context, project, { file: live, repository, provider });
   const result = review(snapshot);
   if (out !== undefined) {
     const [{ writeAtomically }, { formatSavedPlan }] = await Promise.all([
-      import('../storage/atomic'),
+      import('../io/files/atomic'),
       import('../plan/saved'),
     ]);
     writeAtomically(resolve(context.cwd, out), out, formatSavedPlan(result.plan, snapshot));
@@ -48,7 +48,7 @@ async function print(context: Context, { plan, before }: Review): Promise<void> 
   const { format, io, paint } = context;
   if (format === 'json') return printJson(context, plan);
   if (format !== 'diff') return io.stdout.write(format === 'markdown' ? planMarkdown(plan) : planText(plan, paint));
-  io.stdout.write((await import('../render/diff')).planDiff(plan, before));
+  io.stdout.write((await import('../output/diff')).planDiff(plan, before));
   // A diff has no place for the verdict.
   io.stderr.write(planText(plan, PLAIN, { steps: false }));
 }

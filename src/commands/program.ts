@@ -1,9 +1,9 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { VERSION } from '../generated/data';
-import { OVERRIDES } from '../guards/overrides';
 import { BUILT_IN_MODELS } from '../models/load';
+import { OVERRIDES } from '../plan/guards/overrides';
 import { PROVIDERS } from '../providers/registry';
-import type { Context } from './context';
+import type { Context } from './wiring/context';
 
 export type Handler = (context: Context, options: never, ...operands: never[]) => number | Promise<number>;
 

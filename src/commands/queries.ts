@@ -1,9 +1,9 @@
 import { accessOf, can, parseMember, parseQuestion, whoCan } from '../access/queries';
 import { fail } from '../core/diagnostic';
 import { EXIT } from '../core/io';
-import { accessText, canText, whoCanText } from '../render/answers';
-import { printResult, type Context } from './context';
-import { openWorld, type WorldSource } from './world';
+import { accessText, canText, whoCanText } from '../output/answers';
+import { printResult, type Context } from './wiring/context';
+import { openWorld, type WorldSource } from './wiring/evaluator';
 
 async function openFor(context: Context, options: WorldSource, who: string) {
   const { world, repository } = await openWorld(context, options);

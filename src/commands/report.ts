@@ -1,9 +1,9 @@
-import { reviewRows, type AccessReview } from '../access/review';
+import { reviewRows, type AccessReview } from '../access/report';
 import { EXIT } from '../core/io';
-import { reportHtml } from '../render/report/html';
-import { reportCsv, reportMarkdown, reportText } from '../render/report/tables';
-import { printResult, type Context } from './context';
-import { openWorld, type WorldSource } from './world';
+import { reportHtml } from '../output/report/html';
+import { reportCsv, reportMarkdown, reportText } from '../output/report/tables';
+import { printResult, type Context } from './wiring/context';
+import { openWorld, type WorldSource } from './wiring/evaluator';
 
 const RENDERERS: Record<string, (review: AccessReview) => string> = {
   text: reportText,

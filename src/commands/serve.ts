@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { fail, messageOf } from '../core/diagnostic';
 import { EXIT } from '../core/io';
+import { isLoopback } from '../io/http/address';
 import { hasScopes } from '../models/model';
-import { isLoopback } from '../net/address';
 import { createApiServer } from '../server/server';
-import { openBackend, type BackendOptions } from './backend';
-import { printResult, type Context } from './context';
-import { loadPolicies } from './policies';
+import { printResult, type Context } from './wiring/context';
+import { loadPolicies } from './wiring/repository';
+import { openBackend, type BackendOptions } from './wiring/store';
 
 const GRACE = 2000;
 

@@ -1,7 +1,7 @@
+import { canonical } from '../access/state/canonical';
 import { EXIT } from '../core/io';
-import { canonical } from '../state/canonical';
-import { openProject, printJson, type Context } from './context';
-import { readLive } from './live';
+import { openProject, printJson, type Context } from './wiring/context';
+import { readLive } from './wiring/live';
 
 /** Always JSON: its purpose is to be read back with --live. */
 export async function snapshot(context: Context): Promise<number> {

@@ -2,10 +2,10 @@ import { describeExpectation, runTests } from '../access/tests';
 import { failOnErrors, warning } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { positionOf } from '../core/source';
+import { testsJunit, testsText } from '../output/tests';
 import { checkVocabulary } from '../plan/vocabulary';
-import { testsJunit, testsText } from '../render/tests';
-import { printResult, type Context } from './context';
-import { openWorld, type WorldSource } from './world';
+import { printResult, type Context } from './wiring/context';
+import { openWorld, type WorldSource } from './wiring/evaluator';
 
 export async function test(context: Context, options: WorldSource): Promise<number> {
   const { world, repository } = await openWorld(context, options);

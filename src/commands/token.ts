@@ -1,22 +1,22 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { knowsMember } from '../access/state/directory';
+import { toState } from '../access/state/state';
 import { isTeam } from '../core/binding';
 import { fail } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { didYouMean } from '../core/suggest';
 import { printable, quote } from '../core/text';
+import { createFiles } from '../io/files/atomic';
+import { describeStep } from '../io/files/audit-log';
+import { EMPTY_STATE } from '../io/files/state-file';
 import { isProblem, spellMember } from '../models/spelling';
-import { blocks } from '../render/paint';
-import type { Backend } from '../server/backend';
+import { blocks } from '../output/paint';
+import type { Backend } from '../server/store';
 import { newToken } from '../server/tokens';
-import { knowsMember } from '../state/directory';
-import { toState } from '../state/state';
-import { createFiles } from '../storage/atomic';
-import { describeStep } from '../storage/audit-log';
-import { EMPTY_STATE } from '../storage/state-file';
-import { localActor } from './audit';
-import { openBackend, type BackendOptions } from './backend';
-import { printResult, type Context } from './context';
+import { localActor } from './wiring/audit';
+import { printResult, type Context } from './wiring/context';
+import { openBackend, type BackendOptions } from './wiring/store';
 
 /** Checks that the member may hold a token. The first member of an empty organisation becomes its admin. */
 function admit({ model, state, audit }: Backend, member: string, actor: string): Promise<boolean> {

@@ -1,9 +1,9 @@
+import type { State } from '../access/state/state';
 import { error, type Diagnostic } from '../core/diagnostic';
 import type { Definition } from '../core/snapshot';
 import { compare, quote } from '../core/text';
 import { normalRole, roleLines, sameRole } from '../models/roles';
-import type { Documents } from '../policy/documents';
-import type { State } from '../state/state';
+import type { Documents } from '../repository/documents/documents';
 import type { PlanOptions } from './plan';
 
 function roleDefinitions(

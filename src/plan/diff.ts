@@ -1,10 +1,10 @@
-import type { Desired, Origin } from '../compile/desired';
+import { isNominal } from '../access/state/landed';
+import { heldBy, type State } from '../access/state/state';
 import { readingsOf, type Binding, type Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { compare } from '../core/text';
 import { hasSlots, raises, rankOf, slotOf, splitGrant } from '../models/grants';
-import { isNominal } from '../state/landed';
-import { heldBy, type State } from '../state/state';
+import type { Desired, Origin } from '../repository/compile/desired';
 import type { Ownership } from './ownership';
 import type { PlanOptions, Reason } from './plan';
 

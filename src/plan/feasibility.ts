@@ -1,4 +1,5 @@
-import { memberPlace, type Desired, type Origin } from '../compile/desired';
+import { knowsMember, knowsResource, knowsTeam } from '../access/state/directory';
+import type { State } from '../access/state/state';
 import { isTeam, kindOf, seatOf } from '../core/binding';
 import type { Code } from '../core/codes';
 import { memoize } from '../core/collections';
@@ -7,8 +8,7 @@ import { glob } from '../core/pattern';
 import type { Place } from '../core/source';
 import { suggester } from '../core/suggest';
 import { hasRootGrant, raises, splitGrant } from '../models/grants';
-import { knowsMember, knowsResource, knowsTeam } from '../state/directory';
-import type { State } from '../state/state';
+import { memberPlace, type Desired, type Origin } from '../repository/compile/desired';
 import type { Difference } from './diff';
 
 export type Checked = Difference & { blocked?: string };

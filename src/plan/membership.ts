@@ -1,12 +1,12 @@
-import { memberPlace, type Desired } from '../compile/desired';
+import { rootBindings } from '../access/state/admins';
+import { heldBy, type State } from '../access/state/state';
+import { project } from '../access/state/with-steps';
 import { isTeam, seatOf } from '../core/binding';
 import { memoize } from '../core/collections';
 import { error, type Diagnostic } from '../core/diagnostic';
 import { some } from '../core/text';
 import { hasRootGrant } from '../models/grants';
-import { rootBindings } from '../state/admins';
-import { project } from '../state/project';
-import { heldBy, type State } from '../state/state';
+import { memberPlace, type Desired } from '../repository/compile/desired';
 import type { Checked } from './feasibility';
 
 export interface Membership {

@@ -1,8 +1,8 @@
-import type { Scope } from '../config/scope';
+import type { State } from '../access/state/state';
 import { kindOf, seatOf, type Binding } from '../core/binding';
 import { memoize } from '../core/collections';
 import { roleOf, splitGrant } from '../models/grants';
-import type { State } from '../state/state';
+import type { Scope } from '../repository/config/scope';
 import type { Reason } from './plan';
 
 /** Says why rbac leaves a live binding alone, if it does. Every other binding is managed. */

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
+import { canonical } from '../access/state/canonical';
 import { fail } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import schema from '../generated/schemas/plan';
-import { canonical } from '../state/canonical';
 import { decode } from '../syntax/decode';
 import { checkJson, formatJson, parseJson, type JsonFormat } from '../syntax/json';
 import type { Plan } from './plan';

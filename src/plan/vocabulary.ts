@@ -1,13 +1,13 @@
 import { baseOf } from '../access/hierarchy';
+import { knowsMember, knowsResource } from '../access/state/directory';
+import type { State } from '../access/state/state';
 import { isTeam } from '../core/binding';
 import { error, warning, type Diagnostic } from '../core/diagnostic';
 import { isPattern } from '../core/pattern';
 import { splitGrant } from '../models/grants';
 import { spellPermission, uncatalogued } from '../models/permissions';
 import { isProblem } from '../models/spelling';
-import type { Documents } from '../policy/documents';
-import { knowsMember, knowsResource } from '../state/directory';
-import type { State } from '../state/state';
+import type { Documents } from '../repository/documents/documents';
 
 /** A slip in a name would make `cannot` pass for ever. It is only a warning, since the name may be of someone who has gone. */
 function strangers({ tests }: Documents, { model, facts }: State): Diagnostic[] {

@@ -1,8 +1,8 @@
-import type { ProviderConfig } from '../config/config';
 import type { Change } from '../core/binding';
 import type { Io } from '../core/io';
 import type { Definition, Snapshot } from '../core/snapshot';
 import type { Model } from '../models/model';
+import type { ProviderConfig } from '../repository/config/config';
 
 export interface ProviderContext extends Pick<Io, 'env' | 'sleep' | 'now'> {
   config: ProviderConfig;

@@ -17,28 +17,28 @@ interface Registration {
 }
 
 export const PROVIDERS: Record<string, Registration> = {
-  file: { load: () => import('./file/provider'), example: { path: 'live.json' } },
+  file: { load: () => import('./file/connect'), example: { path: 'live.json' } },
   http: {
-    load: () => import('./http/provider'),
+    load: () => import('./http/connect'),
     example: { url: 'http://127.0.0.1:7222' },
     credential: 'RBAC_TOKEN',
   },
-  postgres: { load: () => import('./postgres/provider'), model: 'postgres', example: {}, credential: 'DATABASE_URL' },
+  postgres: { load: () => import('./postgres/connect'), model: 'postgres', example: {}, credential: 'DATABASE_URL' },
   kubernetes: {
-    load: () => import('./kubernetes/provider'),
+    load: () => import('./kubernetes/connect'),
     model: 'kubernetes',
     example: {},
     credential: 'KUBECONFIG',
   },
   github: {
-    load: () => import('./github/provider'),
+    load: () => import('./github/connect'),
     model: 'github',
     membership: true,
     example: { org: 'your-org' },
     credential: 'GITHUB_TOKEN',
   },
   cycloid: {
-    load: () => import('./cycloid/provider'),
+    load: () => import('./cycloid/connect'),
     model: 'cycloid',
     membership: true,
     narrow: (model) => ({

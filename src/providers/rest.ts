@@ -1,5 +1,5 @@
 import { fail } from '../core/diagnostic';
-import type { Client } from '../net/client';
+import type { Client } from '../io/http/client';
 import type { WriteResult } from './provider';
 
 /** A path in which every value is one segment, whatever it holds. A URL would resolve "..", so that is refused. */

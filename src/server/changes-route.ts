@@ -1,12 +1,12 @@
+import { adminsOf, leavesTooFewAdmins } from '../access/state/admins';
+import { editSnapshot, isRejection, type Rejection } from '../access/state/edit';
 import { bareChange, type Change } from '../core/binding';
 import { LIMITS } from '../core/limits';
 import type { Definition } from '../core/snapshot';
 import changesRequest from '../generated/schemas/changes-request';
-import { adminsOf, leavesTooFewAdmins } from '../state/admins';
-import { editSnapshot, isRejection, type Rejection } from '../state/edit';
-import { describeStep, type AuditEvent } from '../storage/audit-log';
-import { refuse, refuseShape, stateOf, type Route } from './backend';
+import { describeStep, type AuditEvent } from '../io/files/audit-log';
 import { objectionTo } from './objections';
+import { refuse, refuseShape, stateOf, type Route } from './store';
 
 interface ChangesRequest {
   revision: string;

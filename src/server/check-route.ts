@@ -2,7 +2,7 @@ import { createWorld } from '../access/evaluator';
 import { can, parseMember, parseQuestion } from '../access/queries';
 import { collect, messageWithHint, type Diagnostic } from '../core/diagnostic';
 import checkRequest from '../generated/schemas/check-request';
-import { refuse, refuseShape, stateOf, type Route } from './backend';
+import { refuse, refuseShape, stateOf, type Route } from './store';
 
 export const postCheck: Route = ({ model, state, resources, audit }, { caller, body }) => {
   if (!checkRequest(body)) return refuseShape(checkRequest);

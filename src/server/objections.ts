@@ -1,11 +1,11 @@
+import type { Rejection } from '../access/state/edit';
+import { heldBy, type State } from '../access/state/state';
 import { grantedBy, kindOf, type Change } from '../core/binding';
 import { groupBy, memoize } from '../core/collections';
 import type { Definition } from '../core/snapshot';
 import { foldGrant, foldMember, roleOf, slotOf, splitGrant } from '../models/grants';
 import { roleProblems } from '../models/permissions';
 import { isProblem, spellGrant, spellMember, type Problem, type Spelling } from '../models/spelling';
-import type { Rejection } from '../state/edit';
-import { heldBy, type State } from '../state/state';
 
 function faultOf(text: string, result: Spelling | Problem): Rejection | undefined {
   if (isProblem(result)) return { code: result.code, reason: result.message };

@@ -1,12 +1,12 @@
 import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { knowsMember } from '../access/state/directory';
 import { messageOf } from '../core/diagnostic';
 import { LIMITS } from '../core/limits';
 import { foldMember } from '../models/grants';
-import { knowsMember } from '../state/directory';
-import { refuse, stateOf, type Answer, type Backend, type Route } from './backend';
 import { postChanges } from './changes-route';
 import { postCheck } from './check-route';
 import { getSnapshot } from './snapshot-route';
+import { refuse, stateOf, type Answer, type Backend, type Route } from './store';
 
 export const ROUTES = new Map<string, { method: string; route: Route }>([
   ['/v1/snapshot', { method: 'GET', route: getSnapshot }],

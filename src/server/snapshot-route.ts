@@ -1,4 +1,4 @@
-import { refuse, type Route } from './backend';
+import { refuse, type Route } from './store';
 
 /** A cursor is an offset. One from an older revision gets a page of the newer, whose revision tells the client to restart. */
 export const getSnapshot: Route = ({ state, pageSize }, { caller, query }) => {

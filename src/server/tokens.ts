@@ -3,9 +3,9 @@ import { existsSync } from 'node:fs';
 import type { Io } from '../core/io';
 import { FORMAT_VERSION } from '../core/snapshot';
 import schema from '../generated/schemas/token-store';
-import { writeAtomically } from '../storage/atomic';
-import { withLock } from '../storage/lock';
-import { readNamedFile } from '../storage/read-file';
+import { writeAtomically } from '../io/files/atomic';
+import { withLock } from '../io/files/lock';
+import { readNamedFile } from '../io/files/read-file';
 import { checkJson, formatJson, parseJson, type JsonFormat } from '../syntax/json';
 
 export interface TokenRecord {

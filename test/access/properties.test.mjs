@@ -2,12 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { createWorld } from '../../src/access/evaluator';
 import { can, whoCan } from '../../src/access/queries';
-import { loadRepository } from '../../src/pipeline/repository';
-import { review } from '../../src/pipeline/review';
-import { loadSettings } from '../../src/pipeline/settings';
-import { workingTree } from '../../src/sources/working-tree';
-import { editSnapshot } from '../../src/state/edit';
-import { toState } from '../../src/state/state';
+import { loadRepository } from '../../src/repository/load';
+import { review } from '../../src/plan/make-plan';
+import { loadSettings } from '../../src/repository/config/load';
+import { workingTree } from '../../src/repository/sources/working-tree';
+import { editSnapshot } from '../../src/access/state/edit';
+import { toState } from '../../src/access/state/state';
 import { bind, document, policy, repository, snapshot, team, users } from '../support/documents.mjs';
 
 const PEOPLE = users(3);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { safeOrder } from '../../src/apply/order';
 import { builtInModel } from '../../src/models/load';
-import { toState } from '../../src/state/state';
+import { toState } from '../../src/access/state/state';
 import {
   ANN,
   bind,

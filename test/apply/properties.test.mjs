@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { safeOrder } from '../../src/apply/order';
 import { builtInModel } from '../../src/models/load';
-import { toState } from '../../src/state/state';
+import { toState } from '../../src/access/state/state';
 import { bind, policy, repository, snapshot, team, users, yaml } from '../support/documents.mjs';
 
 const PEOPLE = users(4);

@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { hostname } from 'node:os';
 import { expect, it } from 'vitest';
-import { stateFile } from '../../src/storage/state-file';
+import { stateFile } from '../../src/io/files/state-file';
 import { formatJson } from '../../src/syntax/json';
 import { ANN, bind, OWNERS, policy, repository, ROOT_USER } from '../support/documents.mjs';
 

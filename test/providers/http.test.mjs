@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { describe, expect, it } from 'vitest';
-import { proxyFor, safeUrl } from '../../src/net/address';
+import { proxyFor, safeUrl } from '../../src/io/http/address';
 import { certificate } from '../support/certificates.mjs';
 import { workspace } from '../support/cli.mjs';
 import {

@@ -1,6 +1,6 @@
 import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
-import type { Client } from '../../net/client';
+import type { Client } from '../../io/http/client';
 
 export interface RoleRecord {
   canonical: string;

@@ -2,7 +2,7 @@ import type { Binding } from '../../core/binding';
 import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import { FORMAT_VERSION, type RoleDefinition, type Snapshot } from '../../core/snapshot';
-import type { Client } from '../../net/client';
+import type { Client } from '../../io/http/client';
 import { route } from '../rest';
 import {
   dataOf,

@@ -1,7 +1,7 @@
 import { isTeam, nameOf, seatOf, type Change } from '../../core/binding';
 import type { Definition } from '../../core/snapshot';
+import type { Client } from '../../io/http/client';
 import { effectiveRules } from '../../models/roles';
-import type { Client } from '../../net/client';
 import type { WriteResult } from '../provider';
 import { restWriter, route } from '../rest';
 import { dataOf, hasText, isMember, type RoleRecord, type TeamRecord } from './api';

@@ -1,6 +1,6 @@
 import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
-import { createClient, requireSecret, type Client, type Reply } from '../../net/client';
+import { createClient, requireSecret, type Client, type Reply } from '../../io/http/client';
 import type { ProviderContext } from '../provider';
 
 export const PERMISSIONS_HINT =

@@ -1,6 +1,6 @@
 import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
-import { pageGuard } from '../../net/client';
+import { pageGuard } from '../../io/http/client';
 import { PERMISSIONS_HINT, type Api } from './api';
 import {
   MEMBERS,

@@ -2,7 +2,7 @@ import { fail } from '../../core/diagnostic';
 import { LIMITS } from '../../core/limits';
 import { FORMAT_VERSION, type Snapshot } from '../../core/snapshot';
 import { number } from '../../core/text';
-import { pageGuard, type Client } from '../../net/client';
+import { pageGuard, type Client } from '../../io/http/client';
 import { checkJson } from '../../syntax/json';
 import { SNAPSHOT } from '../../syntax/snapshot';
 

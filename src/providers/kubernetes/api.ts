@@ -1,6 +1,6 @@
 import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
-import { pageGuard, type Client } from '../../net/client';
+import { pageGuard, type Client } from '../../io/http/client';
 
 export const RBAC_GROUP = 'rbac.authorization.k8s.io';
 export const RBAC = `/apis/${RBAC_GROUP}/v1`;

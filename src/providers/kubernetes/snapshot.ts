@@ -1,8 +1,8 @@
 import { isTeam, type Binding } from '../../core/binding';
 import { sortedUnique } from '../../core/collections';
 import { FORMAT_VERSION, type Implied, type Snapshot } from '../../core/snapshot';
-import type { Model } from '../../models/model';
 import { splitGrant } from '../../models/grants';
+import type { Model } from '../../models/model';
 import type { BindingObject, Namespace, RoleObject } from './api';
 import { grantOf, isOurs, memberOf, roleName, rulesOf } from './mapping';
 

@@ -1,9 +1,9 @@
 import type { Change } from '../../core/binding';
 import { groupBy } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
+import type { Client, Reply } from '../../io/http/client';
 import { splitGrant } from '../../models/grants';
 import type { Model } from '../../models/model';
-import type { Client, Reply } from '../../net/client';
 import type { WriteResult } from '../provider';
 import { isBindingObject, RBAC, RBAC_GROUP, type BindingObject } from './api';
 import { grantOf, isOurs, labelsFor, memberOf, objectName, roleRefOf, subjectOf } from './mapping';

@@ -1,8 +1,8 @@
 import { Client, type ClientConfig, type QueryResult } from 'pg';
 import { fail, Failure, messageOf } from '../../core/diagnostic';
 import type { Env } from '../../core/io';
-import { isLoopback } from '../../net/address';
-import { readNamedFile } from '../../storage/read-file';
+import { readNamedFile } from '../../io/files/read-file';
+import { isLoopback } from '../../io/http/address';
 
 export type Query = (sql: string) => Promise<Record<string, unknown>[]>;
 

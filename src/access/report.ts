@@ -1,0 +1,74 @@
+import { seatOf, type Binding } from '../core/binding';
+import { isPattern } from '../core/pattern';
+import type { SourceLine } from '../core/source';
+import { compare } from '../core/text';
+import { splitGrant } from '../models/grants';
+import { sourcesOf, type BindingSet } from '../repository/compile/desired';
+import type { World } from './evaluator';
+import type { Held } from './holdings';
+import { adminsOf } from './state/admins';
+import { heldBy, isActive } from './state/state';
+
+/** One way in which one member holds one role. */
+export interface ReviewRow {
+  member: string;
+  role: string;
+  resource: string;
+  /** The teams, or the rule of the backend, through which it comes. */
+  through: string[];
+  sources: SourceLine[];
+  /** Whether this row makes the member an admin. */
+  admin: boolean;
+  wildcard: boolean;
+  /** When this route ends. */
+  expires?: string;
+  state?: string;
+}
+
+export interface AccessReview {
+  model: string;
+  source: string;
+  generated: string;
+  rows: ReviewRow[];
+}
+
+/** Everyone's access with teams expanded, their own seats, and what is pending or suspended. */
+export function reviewRows(world: World, policies: BindingSet): ReviewRow[] {
+  const { state } = world;
+  const admins = adminsOf(state);
+  const originsOf = ({ member, grant }: Binding) => policies.get(member)?.get(grant) ?? [];
+  const endOf = (binding: Binding) =>
+    originsOf(binding).reduce((last, { expires = Infinity }) => Math.max(last, expires), 0) || Infinity;
+
+  return world.everyone().flatMap((member) => {
+    function row(binding: Held, teams: string[] = [], seats: Binding[] = []): ReviewRow {
+      const { role, resource } = splitGrant(state.model, binding.grant);
+      const end = Math.min(...[binding, ...seats].map(endOf));
+      return {
+        ...{
+          member,
+          role,
+          resource,
+          through: binding.implied ? [...teams, binding.implied] : teams,
+          sources: sourcesOf(originsOf(binding)),
+        },
+        admin: admins.has(member) && !binding.state && state.model.admin.includes(binding.grant),
+        wildcard: isPattern(resource),
+        expires: end === Infinity ? undefined : new Date(end).toISOString().replace('.000', ''),
+        state: state.facts.suspended.has(member) ? 'suspended' : binding.state,
+      };
+    }
+    const rows = [
+      ...world.holdings
+        .of(member)
+        .all.map((holding) => row(holding.binding, world.holdings.teamsTo(holding), world.holdings.seatsTo(holding))),
+      ...heldBy(state, member)
+        .filter((binding) => seatOf(binding.grant) || !isActive(state, binding))
+        .map((binding) => row(binding)),
+    ];
+    return rows.sort(
+      (a, b) =>
+        compare(a.resource, b.resource) || compare(a.role, b.role) || compare(a.through.join(), b.through.join()),
+    );
+  });
+}

@@ -1,0 +1,80 @@
+import { grantedBy, isTeam, revokedBy, type Binding, type Change } from '../../core/binding';
+import type { Code } from '../../core/codes';
+import { ensure, groupBy } from '../../core/collections';
+import type { Definition, Snapshot } from '../../core/snapshot';
+import { foldGrant, foldMember, splitGrant } from '../../models/grants';
+import { knowsMember, knowsResource } from './directory';
+import { heldBy, type State } from './state';
+import { createdTeams, startingState, withRoles } from './with-steps';
+
+export interface Rejection {
+  code: Code;
+  reason: string;
+  /** The change at fault. */
+  index?: number;
+}
+
+function objection(state: State, change: Change, locks: Map<string, Binding[]>): Rejection | undefined {
+  const [granted, revoked] = [grantedBy(change), revokedBy(change)];
+  const held = revoked === undefined ? undefined : locks.get(revoked);
+  if (held?.every(({ locked }) => locked !== undefined)) {
+    return { code: 'LockedBinding', reason: `${revoked} of ${change.member} is locked: ${held[0]!.locked}` };
+  }
+  if (granted === undefined) return undefined;
+  if (!isTeam(change.member) && !knowsMember(state.facts, change.member)) {
+    return { code: 'UnknownMember', reason: `${change.member} is not in the directory` };
+  }
+  const grant = splitGrant(state.model, granted);
+  return knowsResource(state.facts, grant)
+    ? undefined
+    : { code: 'UnknownResource', reason: `${grant.resource} does not exist` };
+}
+
+/**
+ * A stored snapshot with changes made, all or none. Whatever else it holds is kept as it is, fields that this version
+ * does not know included. A change that is already so is no error. `state` is the snapshot's.
+ */
+export function editSnapshot(
+  snapshot: Snapshot,
+  state: State,
+  changes: Change[],
+  definitions: Definition[],
+): Snapshot | Rejection {
+  const { model } = state;
+  const locked = definitions.find(
+    ({ kind, name }) => kind === 'Role' && state.facts.roles.some((role) => role.name === name && role.locked),
+  );
+  if (locked) return { code: 'LockedBinding', reason: `the role ${locked.name} is locked` };
+
+  const touched = new Map<string, { before: Map<string, Binding[]>; added: Set<string>; removed: Set<string> }>();
+  for (const [index, written] of changes.entries()) {
+    const member = foldMember(model, written.member);
+    const from = written.action === 'change' ? foldGrant(model, written.from!) : undefined;
+    const change = { action: written.action, member, grant: foldGrant(model, written.grant), from };
+    const { before, added, removed } = ensure(touched, member, () => ({
+      before: groupBy(heldBy(state, member), ({ grant }) => grant),
+      added: new Set<string>(),
+      removed: new Set<string>(),
+    }));
+    const rejection = objection(state, change, before);
+    if (rejection) return { ...rejection, index };
+    const [granted, revoked] = [grantedBy(change), revokedBy(change)];
+    if (revoked !== undefined && !added.delete(revoked)) removed.add(revoked);
+    if (granted !== undefined && !(removed.delete(granted) && before.has(granted)) && !before.has(granted))
+      added.add(granted);
+  }
+
+  const stays = ({ member, grant, locked }: Binding) =>
+    locked !== undefined || !touched.get(foldMember(model, member))?.removed.has(foldGrant(model, grant));
+  const bindings = changes.some(revokedBy) ? snapshot.bindings.filter(stays) : [...snapshot.bindings];
+  for (const [member, { added }] of touched) {
+    const starting = startingState(state, member);
+    for (const grant of added) bindings.push(starting ? { member, grant, state: starting } : { member, grant });
+  }
+  const edited = { ...snapshot, bindings };
+  if (definitions.some(({ kind }) => kind === 'Role')) edited.roles = withRoles(snapshot.roles ?? [], definitions);
+  if (snapshot.teams) edited.teams = [...new Set([...snapshot.teams, ...createdTeams(definitions)])];
+  return edited;
+}
+
+export const isRejection = (result: Snapshot | Rejection): result is Rejection => !('bindings' in result);

@@ -1,0 +1,24 @@
+import type { Binding } from '../../core/binding';
+import { append } from '../../core/collections';
+import { FORMAT_VERSION, type RoleDefinition } from '../../core/snapshot';
+import type { Model } from '../../models/model';
+import type { Desired } from '../../repository/compile/desired';
+import { factsOf, makeState, type State } from './state';
+
+/** The state that the policies describe, with no live system behind it. Who is in an external team is not known. */
+export function stateOfPolicies(
+  desired: Desired,
+  model: Model,
+  roles: RoleDefinition[] = [],
+  relevant?: (grant: string) => boolean,
+): State {
+  const byMember = new Map<string, Binding[]>();
+  for (const [member, grants] of desired.bindings) {
+    for (const grant of grants.keys()) if (!relevant || relevant(grant)) append(byMember, member, { member, grant });
+  }
+  return makeState(
+    model,
+    factsOf({ formatVersion: FORMAT_VERSION, roles, unlistedTeams: [...desired.external] }, model),
+    byMember,
+  );
+}

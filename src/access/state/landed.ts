@@ -1,0 +1,37 @@
+import { grantedBy, readingsOf, revokedBy, type Binding, type Change } from '../../core/binding';
+import { groupBy, memoize } from '../../core/collections';
+import type { Definition } from '../../core/snapshot';
+import { sameRole } from '../../models/roles';
+import { heldBy, type State } from './state';
+
+/** A locked seat that passes nothing on exists only so that its holder can manage the team. It is not the seat that a policy means. */
+export const isNominal = ({ locked, inherit }: Binding): boolean => locked !== undefined && inherit === false;
+
+/**
+ * Tells whether a state shows a step as made. A masked binding fits a step and its absence alike. That is enough for a
+ * write which the backend has `accepted`, and is no evidence for one that it has not.
+ */
+export function landedIn(state: State, { accepted }: { accepted: boolean }): (step: Change | Definition) => boolean {
+  const grantsOf = memoize((member: string) => {
+    const held = heldBy(state, member).filter((binding) => !isNominal(binding));
+    const telling = held.filter(({ masked }) => accepted || !masked?.inherited);
+    return {
+      exact: groupBy(held, ({ grant }) => grant),
+      shown: new Set(telling.flatMap(readingsOf)),
+    };
+  });
+  return (step) => {
+    if ('kind' in step) {
+      if (step.kind === 'Team') return state.facts.teams?.has(`team:${step.name}`) ?? true;
+      return state.facts.roles.some((role) => role.name === step.name && sameRole(role, step.spec));
+    }
+    const { exact, shown } = grantsOf(step.member);
+    const [granted, revoked] = [grantedBy(step), revokedBy(step)];
+    const excused = ({ locked, masked }: Binding) =>
+      locked !== undefined || (accepted && (masked?.inherited || masked?.hides.includes(granted ?? '')));
+    return (
+      (granted === undefined || shown.has(granted)) &&
+      (revoked === undefined || (exact.get(revoked) ?? []).every(excused))
+    );
+  };
+}

@@ -1,0 +1,100 @@
+import { isTeam, seatOf, type Binding } from '../../core/binding';
+import { append, groupBy, lazy, memoize } from '../../core/collections';
+import type { RoleDefinition, Snapshot } from '../../core/snapshot';
+import { foldGrant, foldMember, foldResource } from '../../models/grants';
+import type { Model } from '../../models/model';
+
+/** What a snapshot says besides its bindings, with every identifier in its one spelling. */
+export interface Facts {
+  members?: Set<string>;
+  resources?: Set<string>;
+  teams?: Set<string>;
+  suspended: Set<string>;
+  unlistedTeams: Set<string>;
+  builtinAdmins: Set<string>;
+  unknownMembers: Set<string>;
+  failedInvitations: Map<string, { resource?: string; reason: string }[]>;
+  roles: RoleDefinition[];
+  caller?: string;
+  callerTeams: string[];
+  invites?: boolean;
+  permissions?: string[];
+  implied: NonNullable<Snapshot['implied']>;
+  unwritable: NonNullable<Snapshot['unwritable']>;
+}
+
+/** Who holds what at one moment, indexed for planning and queries. It is never changed once made. */
+export interface State {
+  model: Model;
+  facts: Facts;
+  byMember: Map<string, Binding[]>;
+  /** The seats in each team, and the bindings of an admin grant. */
+  index: () => { seats: Map<string, Binding[]>; adminBindings: Binding[] };
+}
+
+export function makeState(model: Model, facts: Facts, byMember: Map<string, Binding[]>): State {
+  const index = lazy(() => {
+    const seats = new Map<string, Binding[]>();
+    const adminBindings: Binding[] = [];
+    for (const bindings of byMember.values()) {
+      for (const binding of bindings) {
+        const team = seatOf(binding.grant);
+        if (team) append(seats, team, binding);
+        else if (model.admin.includes(binding.grant)) adminBindings.push(binding);
+      }
+    }
+    return { seats, adminBindings };
+  });
+  return { model, facts, byMember, index };
+}
+
+export function factsOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model): Facts {
+  const member = (text: string) => foldMember(model, text);
+  const members = (list: string[] = []) => new Set(list.map(member));
+  // Backends name a team either way.
+  const teams = (list: string[] = []) => members(list.map((team) => (isTeam(team) ? team : `team:${team}`)));
+  return {
+    members: snapshot.members && members(snapshot.members),
+    resources: snapshot.resources && new Set(snapshot.resources.map((resource) => foldResource(model, resource))),
+    teams: snapshot.teams && teams(snapshot.teams),
+    suspended: members(snapshot.suspended),
+    unlistedTeams: teams(snapshot.unlistedTeams),
+    builtinAdmins: members(snapshot.builtinAdmins),
+    unknownMembers: members(snapshot.unknownMembers),
+    failedInvitations: groupBy(snapshot.failedInvitations ?? [], (failed) => member(failed.member)),
+    roles: snapshot.roles ?? [],
+    caller: snapshot.caller ? member(snapshot.caller) : undefined,
+    callerTeams: [...teams(snapshot.callerTeams)],
+    invites: snapshot.invites,
+    permissions: snapshot.permissions,
+    implied: snapshot.implied ?? [],
+    unwritable: snapshot.unwritable ?? [],
+  };
+}
+
+export function toState(snapshot: Snapshot, model: Model): State {
+  const byMember = new Map<string, Binding[]>();
+  const foldsGrants =
+    model.memberKinds.get('team')!.foldCase || [...model.types.values()].some((type) => type.foldCase);
+  const fold = foldsGrants ? memoize((grant: string) => foldGrant(model, grant)) : (grant: string) => grant;
+  // A snapshot usually lists a member's bindings together, so the last member is worth remembering.
+  let spelt: string | undefined;
+  let member = '';
+  let held: Binding[] = [];
+  for (const binding of snapshot.bindings) {
+    if (binding.member !== spelt) {
+      member = foldMember(model, (spelt = binding.member));
+      held = byMember.get(member) ?? [];
+      if (held.length === 0) byMember.set(member, held);
+    }
+    const grant = fold(binding.grant);
+    held.push(member === spelt && grant === binding.grant ? binding : { ...binding, member, grant });
+  }
+  return makeState(model, factsOf(snapshot, model), byMember);
+}
+
+export const heldBy = (state: State, member: string): Binding[] => state.byMember.get(member) ?? [];
+
+/** Whether a binding gives its access now. */
+export const isActive = (state: State, binding: Binding): boolean =>
+  binding.state === undefined && !state.facts.suspended.has(binding.member);

@@ -1,0 +1,53 @@
+import { grantedBy, isTeam, revokedBy, TEAM, type Binding, type Change } from '../../core/binding';
+import { groupBy } from '../../core/collections';
+import type { Definition, RoleDefinition } from '../../core/snapshot';
+import { rootBindings } from './admins';
+import { heldBy, makeState, type Facts, type State } from './state';
+
+/** What a new binding of this member starts as: a new role does not wake someone suspended, nor accept an invitation. */
+export function startingState(state: State, member: string): Binding['state'] {
+  if (isTeam(member)) return undefined;
+  const roles = rootBindings(state, member);
+  if (roles.length === 0 && state.facts.invites) return 'pending';
+  const telling = roles.length > 0 ? roles : heldBy(state, member);
+  return telling.every((binding) => binding.state) ? telling[0]?.state : undefined;
+}
+
+export function withRoles(roles: RoleDefinition[], definitions: Definition[]): RoleDefinition[] {
+  const specs = new Map(
+    definitions.flatMap((definition) => (definition.kind === 'Role' ? [[definition.name, definition.spec]] : [])),
+  );
+  const kept = roles.map((role) => {
+    const spec = specs.get(role.name);
+    if (!spec) return role;
+    specs.delete(role.name);
+    const { description, permissions, includes, rules, ...rest } = role;
+    return { ...rest, ...spec, name: role.name };
+  });
+  return [...kept, ...[...specs].map(([name, spec]) => ({ ...spec, name }))];
+}
+
+export const createdTeams = (definitions: Definition[]): string[] =>
+  definitions.filter(({ kind }) => kind === 'Team').map(({ name }) => TEAM + name);
+
+function withDefinitions(facts: Facts, definitions: Definition[]): Facts {
+  if (definitions.length === 0) return facts;
+  const teams = facts.teams && new Set([...facts.teams, ...createdTeams(definitions)]);
+  return { ...facts, teams, roles: withRoles(facts.roles, definitions) };
+}
+
+/** The state that would result. Members without a change share their bindings with the old one. */
+export function project(state: State, changes: Change[], definitions: Definition[] = []): State {
+  if (changes.length + definitions.length === 0) return state;
+  const byMember = new Map(state.byMember);
+  for (const [member, theirs] of groupBy(changes, (change) => change.member)) {
+    const revoked = new Set(theirs.map(revokedBy));
+    const held = heldBy(state, member).filter((binding) => binding.locked !== undefined || !revoked.has(binding.grant));
+    const starting = startingState(state, member);
+    for (const grant of theirs.map(grantedBy)) {
+      if (grant !== undefined) held.push(starting ? { member, grant, state: starting } : { member, grant });
+    }
+    byMember.set(member, held);
+  }
+  return makeState(state.model, withDefinitions(state.facts, definitions), byMember);
+}

@@ -1,0 +1,114 @@
+import { posix } from 'node:path';
+import { toState } from '../../access/state/state';
+import { failOnErrors, warning, type Diagnostic } from '../../core/diagnostic';
+import type { Snapshot } from '../../core/snapshot';
+import { count, some } from '../../core/text';
+import { differences } from '../../plan/make-plan';
+import type { Config } from '../../repository/config/config';
+import type { Settings } from '../../repository/config/load';
+import { loadRepository } from '../../repository/load';
+import { discover, normalPath } from '../../repository/sources/discover';
+import { overlay } from '../../repository/sources/overlay';
+import type { Tree } from '../../repository/sources/tree';
+import { draftDocuments } from './documents';
+import { layOut } from './files';
+import { selectBindings } from './select';
+
+/** The folders that are searched for policies: those named, and the fixed start of each glob. */
+const searched = ({ policies }: Config): string[] =>
+  policies
+    .filter(({ path }) => !path.startsWith('!'))
+    .map(({ path }) => normalPath(normalPath(path).replace(/[^/]*[*?[{].*$/, '')));
+
+export const defaultFolder = (config: Config): string =>
+  searched(config).find((path) => !/\.(ya?ml|json)$/i.test(path)) ?? 'policies';
+
+/** The ending with which the configuration would read a new file in the folder, if it would read any. */
+async function endingRead(tree: Tree, { policies }: Config, folder: string): Promise<string | undefined> {
+  const probes = ['.yaml', '.yml'].map((ending) => posix.join(folder, `imported-probe${ending}`));
+  const found = await discover(overlay(tree, new Map(probes.map((path) => [path, Buffer.alloc(0)]))), policies, []);
+  return found.map((path) => /imported-probe(\.ya?ml)$/.exec(path)?.[1]).find(Boolean);
+}
+
+export interface ImportRequest {
+  tree: Tree;
+  settings: Settings;
+  snapshot: Snapshot;
+  folder: string;
+  /** Whether the folder has a file of this name. */
+  exists: (name: string) => boolean;
+  now: number;
+}
+
+/**
+ * The files that state what is live, checked by planning them before anything is written. In a folder that the
+ * configuration reads they add to its policies; in any other they stand alone.
+ */
+export async function planImport({ tree, settings, snapshot, folder, exists, now }: ImportRequest) {
+  const ending = await endingRead(tree, settings.config, folder);
+  const joins = ending !== undefined;
+  const problems: Diagnostic[] = [];
+  const present = joins ? await discover(tree, settings.config.policies, problems) : [];
+  const repository = await loadRepository(tree, settings, { now, files: present });
+  failOnErrors([
+    ...problems.filter(({ code }) => code !== 'PathNotFound'),
+    ...repository.diagnostics.filter(({ code }) => code !== 'UndeclaredTeam'),
+  ]);
+
+  const live = toState(snapshot, settings.model);
+  const options = { prune: true };
+  const existing = { documents: repository.documents, desired: differences(repository, live, options, []).desired };
+  const bindings = selectBindings(live, settings.scope, existing);
+  const drafts = draftDocuments(bindings, live, existing);
+  const files = new Map(
+    [...layOut(drafts, exists, ending ?? '.yaml')].map(([name, text]) => [posix.join(folder, name), text]),
+  );
+
+  const written = overlay(tree, new Map([...files].map(([path, text]) => [path, Buffer.from(text)])));
+  const result = await loadRepository(written, settings, {
+    now,
+    files: [...present, ...files.keys()],
+    earlier: repository,
+  });
+  failOnErrors(result.diagnostics);
+  const { changes, leftAlone } = differences(result, live, options, []);
+
+  // The configuration may name the folder, which then has to exist.
+  if (files.size === 0 && tree.kind(folder) === undefined) files.set(posix.join(folder, '.gitkeep'), '');
+
+  const diagnostics = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
+  if (changes.length > 0) {
+    const listed = some(
+      changes.map(({ action, member, grant }) => `${action} ${member} ${grant}`),
+      3,
+    );
+    const hint =
+      'an existing policy asks for more or has expired, or a live binding cannot be written as a policy; "ignore" keeps one';
+    diagnostics.push(
+      warning(
+        'ImportIncomplete',
+        `the next plan will have ${count(changes.length, 'change')}: ${listed}`,
+        undefined,
+        hint,
+      ),
+    );
+  }
+  if (!joins)
+    diagnostics.push(
+      warning(
+        'ImportIncomplete',
+        `${folder} is not among the configured policies`,
+        undefined,
+        'name it under "policies" to use these files',
+      ),
+    );
+  const total = (kind: string) => drafts.filter(({ document }) => document.kind === kind).length;
+  const summary = {
+    bindings: bindings.length,
+    policies: total('AccessPolicy'),
+    teams: total('Team'),
+    roles: total('Role'),
+    ignored: leftAlone.length,
+  };
+  return { files, summary, diagnostics };
+}

@@ -1,0 +1,48 @@
+import type { RunResult } from '../../apply/run';
+import { asFailure, isError } from '../../core/diagnostic';
+import { EXIT } from '../../core/io';
+import { applyText } from '../../output/apply-text';
+import { planMarkdown } from '../../output/plan-markdown';
+import type { Plan } from '../../plan/plan';
+import { printAside, printJson, type Context } from './context';
+import { writeJobSummary } from './publish';
+
+const EXITS = { complete: EXIT.done, incomplete: EXIT.incomplete, refused: EXIT.refused, failed: EXIT.failed };
+
+export const notRun = (result: RunResult['result']): RunResult => ({
+  result,
+  resultOf: () => ({ outcome: 'not-attempted' }),
+  refusals: [],
+  diagnostics: [],
+});
+
+/** Prints what became of a plan, and returns the exit code. */
+export function reportApply(context: Context, plan: Plan, run: RunResult): number {
+  // An addition that the backend cannot take leaves the policies unmet, even when there was nothing else to do.
+  const result = run.result === 'complete' && plan.diagnostics.some(isError) ? 'incomplete' : run.result;
+  const steps = [...plan.definitions, ...plan.changes];
+  const whole = {
+    ...plan,
+    refusals: [...plan.refusals, ...run.refusals],
+    diagnostics: [...plan.diagnostics, ...run.diagnostics],
+  };
+  writeJobSummary(context, () => planMarkdown(whole, result));
+  try {
+    if (context.format === 'json') {
+      const withOutcome = (step: (typeof steps)[number]) => ({ ...step, ...run.resultOf(step) });
+      printJson(context, {
+        ...whole,
+        definitions: plan.definitions.map(withOutcome),
+        changes: plan.changes.map(withOutcome),
+        result,
+      });
+    } else if (plan.refusals.length === 0 && (steps.length > 0 || result !== 'complete')) {
+      context.io.stdout.write(`\n${applyText(steps, { ...run, result }, context.paint)}`);
+    }
+  } catch (cause) {
+    // Exit 1 would say that nothing changed.
+    printAside(context, asFailure(cause).diagnostics);
+    return result === 'complete' ? EXIT.incomplete : EXITS[result];
+  }
+  return EXITS[result];
+}

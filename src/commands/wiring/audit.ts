@@ -1,0 +1,52 @@
+import { userInfo } from 'node:os';
+import { resolve } from 'node:path';
+import type { Recorder } from '../../apply/ledger';
+import type { Outcome } from '../../apply/steps';
+import type { Env } from '../../core/io';
+import { describeStep, openAuditLog, type AuditEvent } from '../../io/files/audit-log';
+import type { Context, Project } from './context';
+
+const OUTCOMES: Record<Outcome, AuditEvent['outcome']> = {
+  applied: 'success',
+  failed: 'failure',
+  unconfirmed: 'unknown',
+  already: 'skipped',
+  held: 'skipped',
+  skipped: 'skipped',
+  'not-attempted': 'skipped',
+};
+
+/** Who is acting, where no backend says: the CI's actor, else the system user. */
+export function localActor(env: Env): string {
+  try {
+    return env.GITHUB_ACTOR || env.GITLAB_USER_LOGIN || userInfo().username;
+  } catch {
+    // A container may run under an ID that has no name.
+    return env.USER || `uid:${process.getuid?.()}`;
+  }
+}
+
+/** Writes each outcome of an apply as it is known. */
+export async function auditRecorder(
+  context: Context,
+  project: Project,
+  file: string | undefined,
+  caller: string | undefined,
+): Promise<Recorder> {
+  if (file === undefined) return () => undefined;
+  const { env } = context.io;
+  const log = openAuditLog(resolve(context.cwd, file), file, context.io.now);
+  const actor = caller ?? localActor(env);
+  const { headCommit } = await import('../../repository/sources/git');
+  const commit = (await headCommit(project.root)) ?? env.GITHUB_SHA ?? env.CI_COMMIT_SHA;
+  return (steps, { outcome, reason = outcome === 'already' ? 'already so' : undefined }) =>
+    log(
+      steps.map((step) => ({
+        ...describeStep(project.settings.model, step),
+        actor,
+        outcome: OUTCOMES[outcome],
+        commit,
+        reason,
+      })),
+    );
+}

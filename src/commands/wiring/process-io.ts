@@ -1,0 +1,80 @@
+import { fstatSync, writeSync } from 'node:fs';
+import { lazy } from '../../core/collections';
+import { codeOf, fail, reasonOf } from '../../core/diagnostic';
+import { EXIT, type Io, type Output } from '../../core/io';
+
+const streamOf = (descriptor: number) =>
+  descriptor === 0 ? process.stdin : descriptor === 1 ? process.stdout : process.stderr;
+
+/** Making a stream is slow, so a pipe or a file is ruled out first. */
+function isatty(descriptor: number): boolean {
+  try {
+    return (
+      (process.platform === 'win32' || fstatSync(descriptor).isCharacterDevice()) && streamOf(descriptor).isTTY === true
+    );
+  } catch {
+    return false;
+  }
+}
+
+/** Writes synchronously, so that output is never cut short at exit and a full disk is known at once. */
+function output(descriptor: 1 | 2): Output {
+  const isTerminal = lazy(() => isatty(descriptor));
+  let closed = false;
+  function write(text: string): void {
+    // A Windows console needs Node's own stream to show anything but ASCII.
+    if (process.platform === 'win32' && isTerminal()) return void streamOf(descriptor).write(text);
+    const bytes = Buffer.from(text);
+    for (let sent = 0; sent < bytes.length && !closed;) {
+      try {
+        sent += writeSync(descriptor, bytes, sent);
+      } catch (cause) {
+        if (codeOf(cause) === 'EAGAIN') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+        // A reader that has seen enough, such as head, is no reason to stop an apply.
+        else if (descriptor === 2 || codeOf(cause) === 'EPIPE' || codeOf(cause) === 'EOF') closed = true;
+        else
+          fail('WriteFailed', `cannot write the output: ${reasonOf(cause)}`, undefined, 'check where it is redirected');
+      }
+    }
+  }
+  return {
+    write,
+    get isTerminal() {
+      return isTerminal();
+    },
+  };
+}
+
+async function ask(question: string): Promise<string> {
+  const { createInterface } = await import('node:readline');
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  // Ctrl-C and Ctrl-D both close it, and mean no.
+  return new Promise<string>((resolve) =>
+    terminal.once('close', () => resolve('')).question(question, resolve),
+  ).finally(() => terminal.close());
+}
+
+function trapInterrupt(): AbortSignal {
+  const controller = new AbortController();
+  const stop = () => (controller.signal.aborted ? process.exit(EXIT.incomplete) : controller.abort());
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+  return controller.signal;
+}
+
+async function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  const { setTimeout } = await import('node:timers/promises');
+  await setTimeout(milliseconds, undefined, { signal }).catch(() => undefined);
+}
+
+export const processIo = (): Io => ({
+  cwd: process.cwd(),
+  env: process.env,
+  stdout: output(1),
+  stderr: output(2),
+  now: () => new Date(),
+  sleep,
+  get ask() {
+    return isatty(2) && isatty(0) ? ask : undefined;
+  },
+  trapInterrupt,
+});

@@ -1,0 +1,35 @@
+import { appendFileSync } from 'node:fs';
+import { asFailure, error, reasonOf, type Diagnostic } from '../../core/diagnostic';
+import { locate } from '../../repository/config/locate';
+import { pathInRepository } from '../../repository/sources/working-tree';
+import type { Context } from './context';
+
+/** In GitHub Actions, adds to the job's summary. The same text is in the log, so a failure here is only a notice. */
+export function writeJobSummary({ io, notice }: Context, markdown: () => string): void {
+  if (!io.env.GITHUB_STEP_SUMMARY) return;
+  try {
+    appendFileSync(io.env.GITHUB_STEP_SUMMARY, `${markdown()}\n`);
+  } catch (cause) {
+    notice(`cannot write the job summary: ${reasonOf(cause)}`);
+  }
+}
+
+/** Finds the pull request now, so that a wrong set-up fails first. The function that it returns reports its faults. */
+export async function openComment(context: Context): Promise<(markdown: string) => Promise<Diagnostic[]>> {
+  const [{ currentThread }, { upsertComment }, { createClient }] = await Promise.all([
+    import('../../io/forges/forges'),
+    import('../../io/forges/comment'),
+    import('../../io/http/client'),
+  ]);
+  const thread = currentThread(context.io.env);
+  const client = createClient({ ...context.io, notice: context.notice, ...thread.connection });
+  const { root, file = '' } = locate(context.cwd, context.configFile);
+  return (markdown) =>
+    upsertComment(client, thread, pathInRepository(root, file), markdown).then(
+      () => [],
+      (cause: unknown) =>
+        asFailure(cause).diagnostics.map(({ message, hint }) =>
+          error('CommentFailed', `cannot comment: ${message}`, undefined, hint),
+        ),
+    );
+}

@@ -1,0 +1,70 @@
+import { readFileSync } from 'node:fs';
+import { fail } from '../../core/diagnostic';
+import type { Env } from '../../core/io';
+import { requireSecret, type ClientOptions } from '../http/client';
+
+/** The pull or merge request that a CI job runs for. */
+export interface Thread {
+  connection: Pick<ClientOptions, 'url' | 'token' | 'tokenHeader' | 'headers'>;
+  /** Where its comments are listed and created. */
+  path: string;
+  edit: (id: number) => [method: string, path: string];
+  permission: string;
+}
+
+function pullRequestNumber(env: Env): string | undefined {
+  const inRef = /^refs\/pull\/(\d+)\//.exec(env.GITHUB_REF ?? '')?.[1];
+  try {
+    const event = JSON.parse(readFileSync(env.GITHUB_EVENT_PATH ?? '', 'utf8')) as {
+      pull_request?: { number?: number };
+      number?: number;
+    };
+    const number = event.pull_request?.number ?? event.number;
+    return Number.isInteger(number) ? String(number) : inRef;
+  } catch {
+    return inRef;
+  }
+}
+
+/** The github provider needs GITHUB_TOKEN for the organisation, so comments can be given a token of their own. */
+const tokenFrom = (env: Env, name: string, what: string) =>
+  requireSecret(env, env.RBAC_COMMENT_TOKEN ? 'RBAC_COMMENT_TOKEN' : name, what);
+
+export function currentThread(env: Env): Thread {
+  const number = env.GITHUB_REPOSITORY ? pullRequestNumber(env) : undefined;
+  if (number) {
+    const issues = `/repos/${env.GITHUB_REPOSITORY!.split('/').map(encodeURIComponent).join('/')}/issues`;
+    const permission = 'a token with "pull-requests: write"';
+    return {
+      connection: {
+        url: env.GITHUB_API_URL || 'https://api.github.com',
+        token: tokenFrom(env, 'GITHUB_TOKEN', permission),
+        headers: { accept: 'application/vnd.github+json' },
+      },
+      path: `${issues}/${number}/comments`,
+      edit: (id) => ['PATCH', `${issues}/comments/${id}`],
+      permission,
+    };
+  }
+  const project = env.CI_MERGE_REQUEST_PROJECT_ID || env.CI_PROJECT_ID;
+  if (env.CI_API_V4_URL && project && env.CI_MERGE_REQUEST_IID) {
+    const path = `/projects/${encodeURIComponent(project)}/merge_requests/${encodeURIComponent(env.CI_MERGE_REQUEST_IID)}/notes`;
+    const permission = 'a project access token with the api scope';
+    return {
+      connection: {
+        url: env.CI_API_V4_URL,
+        token: tokenFrom(env, 'GITLAB_TOKEN', permission),
+        tokenHeader: 'private-token',
+      },
+      path,
+      edit: (id) => ['PUT', `${path}/${id}`],
+      permission,
+    };
+  }
+  return fail(
+    'Usage',
+    '--comment found no pull request',
+    undefined,
+    'use it in a pull_request job on GitHub, or a merge request pipeline on GitLab',
+  );
+}

@@ -1,0 +1,78 @@
+import http, { type IncomingHttpHeaders } from 'node:http';
+import { codeOf, fail, messageOf } from '../../core/diagnostic';
+import type { Env } from '../../core/io';
+import { LIMITS } from '../../core/limits';
+import { proxyFor } from './address';
+
+export interface Tls {
+  ca?: Buffer;
+  cert?: Buffer;
+  key?: Buffer;
+  servername?: string;
+}
+
+export interface Request {
+  method: string;
+  url: URL;
+  headers: Record<string, string>;
+  body?: string;
+  /** Seconds for the whole exchange, so that a server which trickles cannot hold a run. */
+  timeout: number;
+  tls?: Tls;
+}
+
+export interface Response {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+}
+
+export interface Breakdown {
+  reason: string;
+  /** Whether the request could have reached the server. */
+  sent: boolean;
+}
+
+const NEVER_SENT = new Set(['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH']);
+const TLS_FAULT = /CERT|TLS|SSL|EPROTO|UNABLE_TO_(VERIFY|GET)/;
+
+async function agentFor(url: URL, env: Env): Promise<http.Agent | undefined> {
+  const proxy = proxyFor(url, env);
+  return proxy ? new (await import('https-proxy-agent')).HttpsProxyAgent(proxy) : undefined;
+}
+
+/** One exchange, with no retry. */
+export async function exchange(
+  { method, url, headers, body, timeout, tls }: Request,
+  env: Env,
+): Promise<Response | Breakdown> {
+  const { request } = url.protocol === 'https:' ? await import('node:https') : http;
+  const options = { method, headers, agent: await agentFor(url, env), ...tls, rejectUnauthorized: true };
+  const signal = AbortSignal.timeout(Math.ceil(timeout * 1000));
+  try {
+    const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
+      request(url, { ...options, signal }, resolve)
+        .on('error', reject)
+        .end(body);
+    });
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of response as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > LIMITS.pageBytes) break;
+      chunks.push(chunk);
+    }
+    if (size <= LIMITS.pageBytes)
+      return { status: response.statusCode!, headers: response.headers, body: Buffer.concat(chunks) };
+  } catch (cause) {
+    const code = codeOf(cause) ?? '';
+    if (TLS_FAULT.test(code)) {
+      const hint = 'check the address and the certificates; NODE_EXTRA_CA_CERTS adds a private authority';
+      fail('InsecureConnection', `TLS with ${url.origin} failed: ${messageOf(cause).trim()}`, undefined, hint);
+    }
+    return { reason: signal.aborted ? `no reply within ${timeout} s` : messageOf(cause), sent: !NEVER_SENT.has(code) };
+  }
+  const reason = `a reply from ${url.origin} is larger than the limit of 64 MiB`;
+  return method === 'GET'
+    ? fail('LimitExceeded', reason, undefined, 'make the server send smaller pages')
+    : { reason, sent: true };
+}

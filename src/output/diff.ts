@@ -1,0 +1,75 @@
+import { formatPatch, type StructuredPatchHunk } from 'diff';
+import type { State } from '../access/state/state';
+import { grantedBy, revokedBy } from '../core/binding';
+import { compare, printable } from '../core/text';
+import type { Plan } from '../plan/plan';
+import { definitionDetails } from './plan-words';
+
+const CONTEXT = 3;
+
+/**
+ * A unified diff from lines that start with " ", "-" or "+". Both callers know their edits already, and searching for
+ * them again would take time quadratic in their number.
+ */
+function unified(oldFileName: string, newFileName: string, lines: string[]): string {
+  const hunks: StructuredPatchHunk[] = [];
+  const nearAnEdit = (index: number) =>
+    lines.slice(Math.max(0, index - CONTEXT), index + CONTEXT + 1).some((line) => line[0] !== ' ');
+  let [oldStart, newStart] = [1, 1];
+  let hunk: StructuredPatchHunk | undefined;
+  lines.forEach((line, index) => {
+    const [inOld, inNew] = [Number(line[0] === ' ' || line[0] === '-'), Number(line[0] === ' ' || line[0] === '+')];
+    if (!nearAnEdit(index)) hunk = undefined;
+    else {
+      if (!hunk) hunks.push((hunk = { oldStart, newStart, oldLines: 0, newLines: 0, lines: [] }));
+      hunk.lines.push(line[0] + printable(line.slice(1).replaceAll('\t', ' ')));
+      hunk.oldLines += inOld;
+      hunk.newLines += inNew;
+    }
+    oldStart += inOld;
+    newStart += inNew;
+  });
+  if (hunks.length === 0) return '';
+  const patch = {
+    oldFileName: printable(oldFileName),
+    newFileName: printable(newFileName),
+    oldHeader: undefined,
+    newHeader: undefined,
+    hunks,
+  };
+  return formatPatch(patch, { includeIndex: false, includeUnderline: false, includeFileHeaders: true });
+}
+
+/** For two texts with the same number of lines. */
+export function fileDiff(path: string, before: string, after: string): string {
+  const [old, fresh] = [before, after].map((text) => text.replace(/(\r\n?|\n)$/, '').split(/\r\n?|\n/)) as [
+    string[],
+    string[],
+  ];
+  return unified(
+    `a/${path}`,
+    `b/${path}`,
+    old.flatMap((line, index) => (line === fresh[index] ? ` ${line}` : [`-${line}`, `+${fresh[index]}`])),
+  );
+}
+
+/** The bindings, one a line, before and after; then each definition. */
+export function planDiff({ changes, definitions, offline }: Plan, before: State): string {
+  const signs = new Map<string, string>();
+  for (const held of before.byMember.values())
+    for (const { member, grant } of held) signs.set(`${member} ${grant}`, ' ');
+  for (const change of changes) {
+    if (revokedBy(change) !== undefined) signs.set(`${change.member} ${revokedBy(change)}`, '-');
+    if (grantedBy(change) !== undefined) signs.set(`${change.member} ${change.grant}`, '+');
+  }
+  const bindings = [...signs].sort(([a], [b]) => compare(a, b)).map(([line, sign]) => sign + line);
+  const defined = definitions.flatMap((definition) => [
+    `${definition.action === 'create' ? '+' : ' '}${definition.kind} ${definition.name}`,
+    ...definitionDetails(definition).map(({ action, text }) => `${action === 'add' ? '+' : '-'}  ${text}`),
+  ]);
+  const from = offline ? 'base' : 'live';
+  return (
+    unified(`${from}/bindings`, 'planned/bindings', bindings) +
+    unified(`${from}/definitions`, 'planned/definitions', defined)
+  );
+}

@@ -1,0 +1,84 @@
+import type { Definition } from '../core/snapshot';
+import { count, number } from '../core/text';
+import { roleLines } from '../models/roles';
+import { OVERRIDES } from '../plan/guards/overrides';
+import type { Flag, Plan, PlannedChange, Reason } from '../plan/plan';
+
+/** The words that every format of a plan shares. None of it is escaped. */
+
+export const SIGNS = { add: '+', change: '~', remove: '-', create: '+', update: '~' };
+
+export const FLAGS: Record<Flag, string> = {
+  'new-admin': 'new admin',
+  'loses-admin': 'loses admin',
+  'new-wildcard': 'new wildcard',
+  'no-effect': 'takes nothing away',
+};
+
+const REASONS: Record<Reason, string> = {
+  ignored: 'ignored',
+  unmanaged: 'outside manage',
+  locked: 'locked',
+  unknown: 'unknown to the model',
+  external: 'in external teams',
+  inherited: 'inherited',
+  kept: 'not pruned',
+};
+
+export const grantOf = ({ grant, from }: PlannedChange): string => (from === undefined ? grant : `${from} → ${grant}`);
+
+/** What a definition adds to a role and takes from it. */
+export function definitionDetails(definition: Definition): { action: 'add' | 'remove'; text: string }[] {
+  if (definition.kind === 'Team') return [];
+  const [old, fresh] = [new Set(roleLines(definition.from ?? {})), new Set(roleLines(definition.spec))];
+  return [
+    ...[...fresh].filter((text) => !old.has(text)).map((text) => ({ action: 'add' as const, text })),
+    ...[...old].filter((text) => !fresh.has(text)).map((text) => ({ action: 'remove' as const, text })),
+  ];
+}
+
+export const sourceOf = ({ sources: [first, ...more] }: PlannedChange): string =>
+  first ? `${first.file}:${first.line}${more.length > 0 ? ` (+${more.length})` : ''}` : '';
+
+export const remarksOn = ({ flags, note, blocked }: PlannedChange): string =>
+  flags || note || blocked
+    ? [...(flags ?? []).map((flag) => FLAGS[flag]), note, blocked && `skipped: ${blocked}`].filter(Boolean).join('; ')
+    : '';
+
+/** What was compared with what. */
+export function headingOf({ source, base, offline, changes, definitions }: Plan): string[] {
+  const lines = source === undefined ? [] : [`Read from ${source}`];
+  if (!base) return lines;
+  const against = `${base.ref} (merge base ${base.commit.slice(0, 7)})`;
+  if (offline) return [`Compared offline with ${against}: live state was not read, so drift is not shown.`];
+  const steps = [...definitions, ...changes];
+  const drift = steps.filter(({ cause }) => cause === 'drift').length;
+  return [
+    ...lines,
+    `Against ${against}: ${number(steps.length - drift)} from this change, ${number(drift)} from drift.`,
+  ];
+}
+
+/** Each refusal that was overridden, and each override that a commit asks for without needing it. */
+export function allowsOf({ overrides, base }: Plan): string[] {
+  const unused = (base?.allows ?? []).filter(
+    ({ guard }) => !overrides.some(({ code }) => code === OVERRIDES.get(guard)),
+  );
+  return [
+    ...overrides.map(({ code, message, by }) => `${code} is allowed by ${by}: ${message}`),
+    ...unused.map(
+      ({ guard, commit }) => `"Rbac-Allow: ${guard}" in commit ${commit.slice(0, 7)} is not needed by this plan`,
+    ),
+  ];
+}
+
+export function summaryOf({ summary, definitions, changes, admins, leftAlone }: Plan): string {
+  const work =
+    changes.length + definitions.length === 0
+      ? 'No changes.'
+      : `Plan: ${number(summary.add)} to add, ${number(summary.change)} to change, ${number(summary.remove)} to remove` +
+        `${definitions.length > 0 ? `, ${count(definitions.length, 'definition')}` : ''}.`;
+  const reasons = Object.entries(leftAlone).map(([reason, total]) => `${number(total)} ${REASONS[reason as Reason]}`);
+  const rest = `${number(summary.unchanged)} unchanged, ${number(summary.ignored)} left alone${reasons.length > 0 ? ` (${reasons.join(', ')})` : ''}.`;
+  return `${work} ${rest} Admins: ${number(admins.before)} → ${number(admins.after)}.`;
+}

@@ -1,0 +1,80 @@
+import type { AccessReview, ReviewRow } from '../../access/report';
+import { count, printable } from '../../core/text';
+import { csvCell, markdown, markdownName, markdownTable } from '../escape';
+import { blocks } from '../paint';
+
+const linesOf = ({ sources }: ReviewRow) => sources.map(({ file, line }) => `${file}:${line}`).join(' ');
+const policiesOf = ({ sources }: ReviewRow) => [...new Set(sources.map(({ policy }) => policy))].join(' ');
+
+const marksOn = ({ admin, wildcard, expires, state }: ReviewRow): string =>
+  [admin && 'admin', wildcard && 'wildcard', expires && `expires ${expires}`, state].filter(Boolean).join(', ');
+
+export function headline({ rows }: AccessReview): string {
+  const members = (which: ReviewRow[]) => new Set(which.map(({ member }) => member)).size;
+  return [
+    count(members(rows), 'member'),
+    count(new Set(rows.map(({ resource }) => resource)).size, 'resource'),
+    count(members(rows.filter(({ admin }) => admin)), 'admin'),
+    `${count(members(rows.filter(({ wildcard }) => wildcard)), 'member')} with a wildcard`,
+    `${count(members(rows.filter(({ expires }) => expires)), 'member')} with expiring access`,
+  ].join(', ');
+}
+
+export const provenance = ({ source, model, generated }: AccessReview): string =>
+  `From ${source}, in the ${model} model, at ${generated}.`;
+
+export function reportCsv({ rows }: AccessReview): string {
+  const head = ['member', 'role', 'resource', 'through', 'policies', 'lines', 'admin', 'wildcard', 'expires', 'state'];
+  const cells = rows.map((row) => [
+    ...[row.member, row.role, row.resource, row.through.join(' > '), policiesOf(row), linesOf(row)],
+    ...[row.admin ? 'yes' : '', row.wildcard ? 'yes' : '', row.expires ?? '', row.state ?? ''],
+  ]);
+  return [head, ...cells].map((line) => `${line.map(csvCell).join(',')}\n`).join('');
+}
+
+export function reportMarkdown(review: AccessReview): string {
+  const section = (title: string, rows: ReviewRow[]) => {
+    const cells = rows.map((row) => [
+      ...[row.member, row.role, row.resource].map(markdownName),
+      ...[row.through.map(markdownName).join(' → '), markdown(policiesOf(row)), marksOn(row)],
+    ]);
+    return [
+      `## ${title}`,
+      '',
+      ...(rows.length > 0
+        ? markdownTable(['Member', 'Role', 'Resource', 'Through', 'Policies', 'Marks'], cells)
+        : ['None.']),
+    ];
+  };
+  const { rows } = review;
+  return blocks(
+    ['# Access review'],
+    [`${markdown(provenance(review))} ${headline(review)}.`],
+    section(
+      'Admins',
+      rows.filter(({ admin }) => admin),
+    ),
+    section(
+      'Wildcards',
+      rows.filter(({ wildcard }) => wildcard),
+    ),
+    section(
+      'Expiring access',
+      rows.filter(({ expires }) => expires),
+    ),
+    section('All access', rows),
+  );
+}
+
+export function reportText(review: AccessReview): string {
+  const line = (row: ReviewRow) => [
+    row.member,
+    `${row.role}:${row.resource}`,
+    ...row.through.map((team) => `through ${team}`),
+    marksOn(row),
+  ];
+  return blocks(
+    review.rows.map((row) => printable(line(row).join('  ').trimEnd())),
+    [`${headline(review)}.`],
+  );
+}

@@ -1,0 +1,15 @@
+import { count, some } from '../../core/text';
+import type { Guard } from './guard';
+
+export const onlySystemAdmin: Guard = ({ before, adminsBefore, adminsAfter }) => {
+  const { builtinAdmins, caller, callerTeams } = before.facts;
+  const others = (admins: Set<string>) => [...admins].filter((admin) => !builtinAdmins.has(admin));
+  const lost = others(adminsBefore);
+  if (adminsAfter.size === 0 || others(adminsAfter).length > 0 || lost.length === 0) return undefined;
+  if ([caller, ...callerTeams].some((name) => name !== undefined && adminsAfter.has(name))) return undefined;
+  return {
+    code: 'OnlySystemAdmin',
+    message: `this would leave only the built-in ${some([...adminsAfter])}, by removing ${count(lost.length, 'other admin')}: ${some(lost.sort())}`,
+    hint: 'keep another admin, or pass --allow only-system-admin if you can sign in as the built-in one',
+  };
+};

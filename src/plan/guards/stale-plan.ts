@@ -1,0 +1,37 @@
+import { changeKey } from '../../core/binding';
+import type { Definition, Snapshot } from '../../core/snapshot';
+import { count } from '../../core/text';
+import { normalRole } from '../../models/roles';
+import type { Plan, Refusal } from '../plan';
+import { liveDigest, type SavedPlan } from '../saved';
+
+const definitionKey = (definition: Definition) =>
+  JSON.stringify([
+    definition.action,
+    definition.kind,
+    definition.name,
+    definition.kind === 'Role' ? normalRole(definition.spec) : definition.description,
+  ]);
+
+const stepsOf = ({ changes, definitions = [] }: SavedPlan | Plan) =>
+  new Set([...changes.map(changeKey), ...definitions.map(definitionKey)]);
+
+const stale = (message: string): Refusal[] => [
+  { code: 'StalePlan', message, hint: 'plan again, and review the new plan. There is no override' },
+];
+
+/** A saved plan is only ever compared: what is applied is the plan computed now. */
+export function stalePlan(saved: SavedPlan, fresh: Plan | undefined, snapshot: Snapshot): Refusal[] {
+  if (saved.liveDigest !== liveDigest(snapshot)) return stale('the live state has moved since this plan was saved');
+  if (!fresh) return [];
+  const [then, now] = [stepsOf(saved), stepsOf(fresh)];
+  const [gone, added] = [
+    [...then].filter((step) => !now.has(step)).length,
+    [...now].filter((step) => !then.has(step)).length,
+  ];
+  return gone + added === 0
+    ? []
+    : stale(
+        `the saved plan differs from the one computed now: it lacks ${count(added, 'change')}, and has ${gone} too many`,
+      );
+}

@@ -1,0 +1,92 @@
+import { ensure } from '../../core/collections';
+import { fail, type Diagnostic } from '../../core/diagnostic';
+import { LIMITS } from '../../core/limits';
+import { number } from '../../core/text';
+import { hasSlots } from '../../models/grants';
+import type { Model } from '../../models/model';
+import type { Scope } from '../config/scope';
+import type { Documents } from '../documents/documents';
+import { checkHolders, checkScope, warnOfExpiry, warnOfRedundancy } from './checks';
+import type { BindingSet, Desired, Origin } from './desired';
+import { expandPatterns } from './patterns';
+import { requireMembership, resolveSlots } from './slots';
+import { statementsOf, type Statement } from './statements';
+import { checkTeams, dissolveTeams } from './teams';
+
+export interface CompileSettings {
+  model: Model;
+  now: number;
+  scope?: Scope;
+  /** Whether there is an rbac.yaml. */
+  configured: boolean;
+  /** Whether the backend seats only members of the organisation. */
+  seatsNeedMembership?: boolean;
+  /** The live resources, for patterns to expand against. Without them a pattern stays as written. */
+  resources?: Iterable<string>;
+}
+
+function checkSize(statements: Statement[]): void {
+  let total = 0;
+  for (const { members, grants } of statements) {
+    if ((total += members.length * grants.length) <= LIMITS.bindings) continue;
+    const message = `the policies expand to more than the limit of ${number(LIMITS.bindings)} bindings`;
+    fail(
+      'LimitExceeded',
+      message,
+      grants[0]!.origin.at,
+      'grant to a team, or on a wildcard, instead of to each member on each resource',
+    );
+  }
+}
+
+function multiply(statements: Statement[], scope: Scope | undefined): BindingSet {
+  const bindings: BindingSet = new Map();
+  for (const statement of statements) {
+    // Most bindings have one origin, and share one list that holds it.
+    const lines = statement.grants.map(({ grant, origin }) => ({ grant, origin, alone: [origin] }));
+    for (const member of statement.members) {
+      const grants = ensure(bindings, member, () => new Map<string, Origin[]>());
+      for (const { grant, origin, alone } of lines) {
+        if (origin.expanded && scope?.(member, grant)) continue;
+        const known = grants.get(grant);
+        if (!known) grants.set(grant, alone);
+        else if (known.length === 1) grants.set(grant, [known[0]!, origin]);
+        else known.push(origin);
+      }
+    }
+  }
+  return bindings;
+}
+
+/** One binding for each member × grant, each with the lines that grant it. */
+export function compile(documents: Documents, settings: CompileSettings, diagnostics: Diagnostic[]): Desired {
+  const { model, now, scope, resources } = settings;
+  let statements = statementsOf(documents, now);
+  checkSize(statements);
+  warnOfExpiry(documents, now, diagnostics);
+  const external = checkTeams(documents, statements, model, settings.configured, diagnostics);
+  const dissolved = model.teams.expand ? dissolveTeams(statements, external) : undefined;
+  const ours = [...documents.teams.keys()].filter((team) => !external.has(team));
+  const rosters = dissolved && new Map(ours.map((team) => [team, () => dissolved.peopleIn(team)]));
+  statements = dissolved?.statements ?? statements;
+  checkHolders(statements, model, diagnostics);
+  if (resources && model.patterns === 'expand') statements = expandPatterns(statements, model, resources, diagnostics);
+  checkSize(statements);
+  if (scope) checkScope(statements, model, scope, diagnostics);
+
+  const bindings = multiply(
+    statements.filter(({ expired }) => !expired),
+    scope,
+  );
+  const lapsed = multiply(
+    statements.filter(({ expired }) => expired),
+    scope,
+  );
+  warnOfRedundancy(statements, bindings, model, diagnostics);
+  if (hasSlots(model)) resolveSlots(bindings, model, diagnostics);
+  if (settings.seatsNeedMembership) requireMembership(bindings, lapsed, settings, diagnostics);
+
+  let size = 0;
+  for (const grants of bindings.values()) size += grants.size;
+  return { bindings, size, lapsed, external, rosters };
+}

@@ -1,0 +1,64 @@
+import type { Binding } from '../../core/binding';
+import { memoize, sortedUnique } from '../../core/collections';
+import { positionOf, type Place, type SourceLine } from '../../core/source';
+import { compare } from '../../core/text';
+import type { Entry } from '../documents/documents';
+
+/** One line that grants something. All the members of a policy share it. */
+export interface Origin {
+  /** The policy's name, or `team:NAME` for a seat from a Team. */
+  policy: string;
+  at: Place;
+  /** Who it is granted to, as written. */
+  members: Entry[];
+  expires?: number;
+  /** True where the line is a pattern, and this is one resource that it matched. */
+  expanded?: boolean;
+}
+
+/** Member, then grant, then why. Nested maps spare a million joined keys. */
+export type BindingSet = Map<string, Map<string, Origin[]>>;
+
+export interface Desired {
+  bindings: BindingSet;
+  size: number;
+  /** What expired policies would grant. */
+  lapsed: BindingSet;
+  /** Teams whose seats are someone else's. */
+  external: Set<string>;
+  /** Where the backend has no teams: whom each of ours stands for. */
+  rosters?: Map<string, () => string[]>;
+}
+
+const policiesOf = (origins: Origin[]): string[] =>
+  origins.length === 1 ? [origins[0]!.policy] : sortedUnique(origins.map(({ policy }) => policy));
+
+export function sourcesOf(origins: Origin[]): SourceLine[] {
+  const lines = origins.map(({ policy, at }) => {
+    const { file, line } = positionOf(at);
+    return { policy, file, line };
+  });
+  return lines.sort((a, b) => compare(a.policy, b.policy) || a.line - b.line);
+}
+
+/** The policies and lines behind a list of origins. All the members of a policy share one list, and so one answer. */
+export const provenanceReader = () =>
+  memoize((origins: Origin[]) => ({ policies: policiesOf(origins), sources: sourcesOf(origins) }));
+
+const indexes = new WeakMap<Entry[], Map<string, Entry>>();
+
+/** The line that names a member, or the granting line where the member came through a team. */
+export function memberPlace({ members, at }: Origin, member: string): Place {
+  if (!indexes.has(members)) indexes.set(members, new Map(members.map((entry) => [entry.value, entry])));
+  return indexes.get(members)!.get(member) ?? at;
+}
+
+/** Every binding in a stable order, each mapped with its origins. */
+export function listBindings<T>(bindings: BindingSet, make: (binding: Binding, origins: Origin[]) => T): T[] {
+  const list: T[] = [];
+  for (const member of [...bindings.keys()].sort()) {
+    const grants = bindings.get(member)!;
+    for (const grant of [...grants.keys()].sort()) list.push(make({ member, grant }, grants.get(grant)!));
+  }
+  return list;
+}

@@ -1,0 +1,87 @@
+import { kindOf } from '../../core/binding';
+import { memoize } from '../../core/collections';
+import { error, failOnErrors, type Diagnostic } from '../../core/diagnostic';
+import { glob, isPattern, type Matcher } from '../../core/pattern';
+import { nearest } from '../../core/suggest';
+import { quote } from '../../core/text';
+import { namingOf, splitGrant } from '../../models/grants';
+import type { Model } from '../../models/model';
+import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
+import type { Config, ScopeRule } from './config';
+
+/** Says why a binding is not this repository's to change, if it is not. */
+export type Scope = (member: string, grant: string) => 'ignored' | 'unmanaged' | undefined;
+
+/**
+ * A rule that silently matches nothing would expose what it was meant to protect. So its spelling is as forgiving as a
+ * policy's, and a slip in a word that the model knows is an error.
+ */
+function respell(pattern: string, words: string[][], rule: ScopeRule, diagnostics: Diagnostic[]): string {
+  const hidden = invisibleIn(pattern);
+  if (hidden) diagnostics.push(error(hidden.code, hidden.message, rule.at, hidden.hint));
+  const parts = withoutColonSpaces(pattern).split(':');
+  if (parts.length === 1 && !isPattern(pattern)) {
+    const hint = 'a member is kind:identifier, and a grant is role:type[:name]';
+    diagnostics.push(error('InvalidPattern', `${quote(pattern)} can match nothing`, rule.at, hint));
+  }
+  return parts
+    .map((part, index) => {
+      const known = knownAs(part, words[index] ?? []);
+      const meant = known === undefined && !isPattern(part) && nearest(part, words[index] ?? [], 1);
+      if (meant) {
+        const hint = `did you mean "${meant}"? If not, write "${part}*"`;
+        diagnostics.push(error('InvalidPattern', `${quote(part)} is not in the model`, rule.at, hint));
+      }
+      return known ?? part;
+    })
+    .join(':');
+}
+
+/** A grant has a role first, and a name last unless it is on the root. A pattern that lacks one would match nothing. */
+function checkGrantShape(pattern: string, model: Model, rule: ScopeRule, diagnostics: Diagnostic[]): void {
+  const parts = pattern.split(':');
+  const isType = (word = '') => word === 'team' || model.types.has(word);
+  const lacksRole = parts.length === 2 && isType(parts[0]) && !model.roles.has(parts[0]!) && parts[1] !== model.root;
+  const lacksName = parts.length === 2 && isType(parts[1]);
+  if (!lacksRole && !lacksName) return;
+  diagnostics.push(
+    error(
+      'InvalidPattern',
+      `${quote(pattern)} can match no grant`,
+      rule.at,
+      `did you mean "${lacksRole ? `*:${pattern}` : `${pattern}:*`}"?`,
+    ),
+  );
+}
+
+function matcher(pattern: string | undefined, folds: (text: string) => boolean | undefined): Matcher {
+  if (pattern === undefined) return () => true;
+  const [exact, folded] = [glob(pattern), glob(pattern.toLowerCase())];
+  return memoize((text: string) => (folds(text) ? folded(text.toLowerCase()) : exact(text)));
+}
+
+export function scopeOf({ manage, ignore }: Config, model: Model): Scope | undefined {
+  if (manage.length + ignore.length === 0) return undefined;
+  const diagnostics: Diagnostic[] = [];
+  const memberWords = [[...model.memberKinds.keys()]];
+  const grantWords = model.liveRoles
+    ? []
+    : [
+        [...model.roles.keys(), 'member'],
+        [model.root, 'team', ...model.types.keys()],
+      ];
+  const compile = (rule: ScopeRule) => {
+    const member = rule.member && respell(rule.member, memberWords, rule, diagnostics);
+    const grant = rule.grant && respell(rule.grant, grantWords, rule, diagnostics);
+    if (grant) checkGrantShape(grant, model, rule, diagnostics);
+    const isMember = matcher(member, (text) => model.memberKinds.get(kindOf(text))?.foldCase);
+    const isGrant = matcher(grant, (text) => namingOf(model, splitGrant(model, text).type)?.foldCase);
+    return (who: string, what: string) => isGrant(what) && isMember(who);
+  };
+  const [managed, ignored] = [manage.map(compile), ignore.map(compile)];
+  failOnErrors(diagnostics);
+  return (member, grant) => {
+    if (ignored.some((matches) => matches(member, grant))) return 'ignored';
+    return managed.length === 0 || managed.some((matches) => matches(member, grant)) ? undefined : 'unmanaged';
+  };
+}

@@ -1,0 +1,66 @@
+import { error, type Diagnostic } from '../../core/diagnostic';
+import { nearest } from '../../core/suggest';
+import { quote } from '../../core/text';
+import { child, itemsOf, textOf, type Node } from '../../syntax/node';
+
+const KINDS = ['AccessPolicy', 'Team', 'Role', 'Resource', 'AccessTest'] as const;
+export type Kind = (typeof KINDS)[number] | 'FlatPolicy';
+
+const POLICY_KEYS = ['members', 'grants'];
+
+const nearKind = (word: string) => nearest(word.replace(/[\s_-]/g, ''), KINDS, word.length > 9 ? 2 : 1);
+
+const hasPolicyKey = (node: Node | undefined): boolean =>
+  [...(node?.fields?.keys() ?? [])].some((key) => nearest(key.trim(), POLICY_KEYS, 1) && !/^numbers?$/i.test(key));
+
+/** Whether anything inside a foreign document is shaped like one of ours. Aliases are visited once. */
+function hidesOurs(node: Node, seen: Set<Node>): boolean {
+  if (node.depth === 0 || seen.has(node)) return false;
+  seen.add(node);
+  if (node.fields?.has('grants') && node.fields.has('members')) return true;
+  if (node.fields?.has('spec') && KINDS.some((kind) => kind === textOf(node, 'kind'))) return true;
+  return (node.items ?? [...node.fields!.values()].map((field) => field.node)).some((inner) => hidesOurs(inner, seen));
+}
+
+/**
+ * Which of our kinds a document is; `undefined` for another tool's; or an error where it might be ours. Skipping a
+ * policy would read as "revoke this", so doubt is always an error.
+ */
+export function classify(node: Node): Kind | Diagnostic | undefined {
+  const kind = textOf(node, 'kind');
+  const enveloped = node.fields?.has('spec') || node.fields?.has('metadata');
+  if (kind === 'AccessPolicy') return !enveloped && hasPolicyKey(node) ? 'FlatPolicy' : kind;
+  const ours = KINDS.find((name) => name === kind);
+  if (ours) return ours;
+
+  const meant = kind === undefined ? undefined : nearKind(kind);
+  const fields = [...(node.fields ?? [])];
+  const policyLike =
+    hasPolicyKey(node) || fields.some(([key, field]) => nearest(key, ['spec']) && hasPolicyKey(field.node));
+  const testLike = itemsOf(node, 'spec', 'expect').some((item) => child(item, 'can') ?? child(item, 'cannot'));
+  if (kind !== undefined && (meant || policyLike || testLike)) {
+    const hint =
+      meant || testLike
+        ? `did you mean "${meant ?? 'AccessTest'}"?`
+        : 'it has members or grants: write "kind: AccessPolicy", or exclude the file';
+    return error('UnknownKind', `${quote(kind)} is not a kind of document`, child(node, 'kind'), hint);
+  }
+  if (kind === undefined && !enveloped && hasPolicyKey(node)) return 'FlatPolicy';
+  const slip = fields.find(
+    ([key, { node }]) => nearest(key, ['kind']) && typeof node.value === 'string' && nearKind(node.value),
+  );
+  if (slip) return error('UnknownKey', `${quote(slip[0])} is not a known key`, slip[1].key, 'did you mean "kind"?');
+  if (policyLike || testLike) {
+    return error(
+      'MissingKind',
+      'this looks like one of our documents, and has no kind',
+      node,
+      `add "kind:" with one of ${KINDS.join(', ')}`,
+    );
+  }
+  if (hidesOurs(node, new Set()) || (typeof node.value === 'string' && /\b(AccessPolicy|grants:)/.test(node.value))) {
+    const hint = 'make each policy a document of its own, with "---" between them, or exclude the file';
+    return error('MissingKind', 'a policy seems to be inside this document, where it would be skipped', node, hint);
+  }
+  return undefined;
+}

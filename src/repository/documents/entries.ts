@@ -1,0 +1,149 @@
+import type { ValidateFunction } from 'ajv';
+import { memoize } from '../../core/collections';
+import { error, Failure, inOrder, warning, type Diagnostic } from '../../core/diagnostic';
+import { LIMITS } from '../../core/limits';
+import { describePlace } from '../../core/source';
+import { isAscii, number, quote } from '../../core/text';
+import type { Model } from '../../models/model';
+import { isProblem, spellGrant, spellMember, type Problem, type Spelling } from '../../models/spelling';
+import { partOf, type Node } from '../../syntax/node';
+import { validate } from '../../syntax/schema';
+import type { ParsedFile } from '../../syntax/yaml';
+import type { Entry, Fix } from './documents';
+
+export type Speller = (text: string) => Spelling | Problem;
+
+/** What reading any document needs, and where its findings go. */
+export interface Reading {
+  model: Model;
+  diagnostics: Diagnostic[];
+  fixes: Fix[];
+  member: Speller;
+  grant: Speller;
+  /** Files that were not UTF-8, in which an accent is a guess. */
+  guessed: Set<ParsedFile['source']>;
+  /** The lists that have been read, since thousands of policies may share one through an anchor. */
+  lists: Map<Node[], { spell: Speller; entries: Entry[] }>;
+}
+
+export function startReading(
+  model: Model,
+  customRoles: ReadonlySet<string>,
+  files: ParsedFile[],
+  diagnostics: Diagnostic[],
+): Reading {
+  return {
+    model,
+    diagnostics,
+    fixes: [],
+    lists: new Map(),
+    member: memoize((text: string) => spellMember(model, text)),
+    grant: memoize((text: string) => spellGrant(model, text, customRoles)),
+    guessed: new Set(files.filter(({ encoding }) => encoding.name === 'windows-1252').map(({ source }) => source)),
+  };
+}
+
+/** The text of `a: b: c`, where that is all that a map holds, and where it ends. */
+function spacedText(node: Node): { text: string; end: number } | undefined {
+  if (typeof node.value === 'string') return { text: node.value, end: node.end };
+  // Under some keys, `on` and `yes` have been read as true.
+  if (node.depth === 0 && node.value !== null)
+    return { text: node.source.text.slice(node.start, node.end), end: node.end };
+  const [key, field] = (node.fields?.size === 1 && [...node.fields][0]) || [];
+  const rest = field && spacedText(field.node);
+  return rest && { text: `${key}: ${rest.text}`, end: node.source.text[node.start] === '{' ? node.end : rest.end };
+}
+
+/** `- user: dana` is a map to YAML. This turns it back into the text that was meant, before the schema sees it. */
+export function unmapEntries(list: Node | undefined): void {
+  if (!list?.items || list.depth < 2) return;
+  list.items.forEach((item, index) => {
+    const spaced = item.fields && spacedText(item);
+    if (spaced) Object.assign(item, { value: spaced.text, end: spaced.end, fields: undefined, depth: 0 });
+    (list.value as unknown[])[index] = item.value;
+  });
+}
+
+function report({ diagnostics }: Reading, problem: Problem, node: Node): void {
+  const text = node.value as string;
+  const offset = problem.part ? text.indexOf(problem.part) : -1;
+  const place = offset === -1 ? node : partOf(node, text, offset, problem.part!.length);
+  diagnostics.push(error(problem.code, problem.message, place, problem.hint));
+}
+
+function asYaml(text: string, node: Node): string {
+  const opening = node.source.text[node.start];
+  if (opening === "'") return `'${text.replaceAll("'", "''")}'`;
+  return opening !== '"' && /^\w[\w@.:/*+=-]*$/.test(text) && !text.endsWith(':') ? text : JSON.stringify(text);
+}
+
+/** One identifier in its canonical spelling, or nothing if it is at fault. */
+export function readEntry(reading: Reading, node: Node | undefined, spell: Speller): Entry | undefined {
+  if (typeof node?.value !== 'string') return undefined;
+  const { source, start, end, value: text } = node;
+  if (reading.guessed.has(source) && !isAscii(text)) {
+    const message = `the file is not UTF-8, so the accents in ${quote(text)} are a guess`;
+    reading.diagnostics.push(error('InvalidEncoding', message, node, 'save the file as UTF-8'));
+    return undefined;
+  }
+  const spansLines = () => source.text.slice(start, end).includes('\n');
+  // One entry indented too far continues the one above it. Where names may hold spaces, that would pass for a name.
+  if (text.includes(' - ') && spansLines()) {
+    return void reading.diagnostics.push(
+      error('InvalidValue', `${quote(text)} is several entries run together`, node, 'indent them all alike'),
+    );
+  }
+  const result = spell(text);
+  if (isProblem(result)) return void report(reading, result, node);
+  if (result.written !== text) {
+    reading.diagnostics.push(
+      warning(
+        'NonCanonical',
+        `${quote(text)} is read as ${quote(result.written)}`,
+        node,
+        spansLines() ? 'write it so, on one line' : 'run "rbac fmt"',
+      ),
+    );
+    reading.fixes.push({ source, start, end, text: asYaml(result.written, node) });
+  }
+  return result.value === text ? (node as Entry) : { source, start, end, value: result.value };
+}
+
+/** A list of identifiers, each once. */
+export function readEntries(reading: Reading, nodes: Node[], spell: Speller): Entry[] {
+  const known = reading.lists.get(nodes);
+  if (known?.spell === spell) return known.entries;
+  const entries = new Map<string, Entry>();
+  for (const node of nodes) {
+    const entry = readEntry(reading, node, spell);
+    const first = entry && entries.get(entry.value);
+    if (first) {
+      const hint = `it is first at ${describePlace(first)}; delete one`;
+      reading.diagnostics.push(warning('DuplicateEntry', `${quote(entry.value)} is listed twice`, entry, hint));
+    } else if (entry) entries.set(entry.value, entry);
+  }
+  const list = { spell, entries: [...entries.values()] };
+  reading.lists.set(nodes, list);
+  return list.entries;
+}
+
+/** Spells a bare name by the rules for `PREFIX` + name. */
+export const prefixed =
+  (prefix: string, spell: Speller): Speller =>
+  (name) => {
+    const result = spell(prefix + name);
+    if (isProblem(result))
+      return result.code === 'InvisibleCharacter' ? result : { ...result, code: 'InvalidName', hint: 'rename it' };
+    return { written: result.written.slice(prefix.length), value: result.value };
+  };
+
+/** Reports what a schema finds, and says whether the document is sound. */
+export function check(reading: Reading, schema: ValidateFunction, node: Node): boolean {
+  if (reading.diagnostics.length > LIMITS.problems) {
+    const message = `reading stopped after the limit of ${number(LIMITS.problems)} problems`;
+    throw new Failure(inOrder([...reading.diagnostics, error('LimitExceeded', message, node, 'mend these first')]));
+  }
+  const found = validate(schema, node);
+  for (const diagnostic of found) reading.diagnostics.push(diagnostic);
+  return found.length === 0;
+}

@@ -1,0 +1,105 @@
+import { TEAM } from '../../core/binding';
+import { append } from '../../core/collections';
+import { error, warning, type Diagnostic } from '../../core/diagnostic';
+import { describePlace } from '../../core/source';
+import { compare, quote } from '../../core/text';
+import type { Model } from '../../models/model';
+import { textOf, type Node } from '../../syntax/node';
+import type { ParsedFile } from '../../syntax/yaml';
+import { classify, type Kind } from './classify';
+import type { Documents, Named } from './documents';
+import { startReading } from './entries';
+import { readPolicy, readTeam } from './read-policy';
+import { readResource } from './read-resource';
+import { checkIncludes, readRole } from './read-role';
+import { readTest } from './read-test';
+
+function sortByKind(files: ParsedFile[], diagnostics: Diagnostic[]) {
+  const nodes = new Map<Kind, Node[]>();
+  let skipped = 0;
+  for (const file of files) {
+    for (const diagnostic of file.diagnostics) diagnostics.push(diagnostic);
+    if (file.documents.length === 0) skipped++;
+    // An empty JSON file is most often this very run's output, redirected.
+    if (file.documents.length === 0 && file.source.text.trim() === '' && !/\.json$/i.test(file.source.path)) {
+      diagnostics.push(
+        warning(
+          'EmptyFile',
+          'the file is empty, as a failed save would leave it',
+          file.source.path,
+          'restore it, or delete it',
+        ),
+      );
+    }
+    // A list stands for several documents, which is the only way that JSON has to hold them.
+    for (const node of file.documents.flatMap((document) => document.items ?? [document])) {
+      const kind = classify(node);
+      if (kind === undefined) skipped++;
+      else if (typeof kind === 'string') append(nodes, kind, node);
+      else diagnostics.push(kind);
+    }
+  }
+  return { of: (kind: Kind) => nodes.get(kind) ?? [], skipped };
+}
+
+function byName<T extends Named>(
+  what: string,
+  items: (T | undefined)[],
+  diagnostics: Diagnostic[],
+  prefix = '',
+): Map<string, T> {
+  const named = new Map<string, T>();
+  for (const item of items) {
+    if (!item) continue;
+    const first = named.get(prefix + item.name);
+    if (first) {
+      const hint = `the other is at ${describePlace(first.at)}; rename one, or join them`;
+      diagnostics.push(error('DuplicateName', `there is already ${what} named ${quote(item.name)}`, item.at, hint));
+    } else named.set(prefix + item.name, item);
+  }
+  return named;
+}
+
+/**
+ * Turns parsed files into typed documents. Every problem goes to `diagnostics`, and the sound parts are returned.
+ * `earlier` are from another revision under the same model, and serve again where their files are unchanged.
+ */
+export function readDocuments(
+  files: ParsedFile[],
+  model: Model,
+  diagnostics: Diagnostic[],
+  earlier?: Documents,
+): Documents {
+  const { of, skipped } = sortByKind(files, diagnostics);
+  const roleNames = new Set(of('Role').flatMap((node) => textOf(node, 'metadata', 'name') ?? []));
+  const reading = startReading(model, roleNames, files, diagnostics);
+  const roles = byName(
+    'a role',
+    of('Role').map((node) => readRole(reading, node, roleNames)),
+    diagnostics,
+  );
+  checkIncludes(reading, roles);
+  const vocabulary = { roles: [...roles.values()].map(({ spec }) => spec) };
+  const tests = of('AccessTest').map((node) => readTest(reading, node, vocabulary));
+  const sameRoles = earlier?.roles.size === roleNames.size && [...roleNames].every((name) => earlier.roles.has(name));
+  const known = new Map(sameRoles ? earlier.policies.map((policy) => [policy.document, policy]) : []);
+  const policies = [
+    ...of('AccessPolicy').map((node) => known.get(node) ?? readPolicy(reading, node, false)),
+    ...of('FlatPolicy').map((node) => known.get(node) ?? readPolicy(reading, node, true)),
+  ];
+  const teams = of('Team').map((node) => readTeam(reading, node));
+  return {
+    policies: [...byName('a policy', policies, diagnostics).values()],
+    teams: byName('a team', teams, diagnostics, TEAM),
+    roles,
+    resources: byName(
+      'a resource',
+      of('Resource').map((node) => readResource(reading, node)),
+      diagnostics,
+    ),
+    tests: [...byName('a test', tests, diagnostics).values()].sort((a, b) => compare(a.name, b.name)),
+    fixes: reading.fixes,
+    files: files.length,
+    skipped,
+  };
+}

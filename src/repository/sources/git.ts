@@ -1,0 +1,112 @@
+import { simpleGit } from 'simple-git';
+import { fail, messageOf } from '../../core/diagnostic';
+import { quote } from '../../core/text';
+import { repositoryRoot } from './working-tree';
+
+/** Without `onExit`, simple-git would keep the process alive for 50 ms after each command. */
+const gitIn = (baseDir: string, input?: string) =>
+  simpleGit({ baseDir, completion: { onClose: true, onExit: false }, input: () => input });
+
+/** The commit that is checked out, if the folder is in a repository that has one. */
+export async function headCommit(folder: string): Promise<string | undefined> {
+  try {
+    return (await gitIn(folder).revparse(['--verify', '--quiet', 'HEAD'])) || undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export interface Blob {
+  id: string;
+  link: boolean;
+  submodule: boolean;
+  size: number;
+}
+
+const UNSHALLOW = 'run "git fetch --unshallow", or check out with fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab)';
+
+/** Reads history, and never touches the index or the working tree. Only commit IDs reach git, once a ref is resolved. */
+export function openGit(folder: string) {
+  const top =
+    repositoryRoot(folder) ??
+    fail('GitError', 'this folder is not in a git repository', undefined, '--base and --tip compare commits');
+  const failed = (cause: unknown) =>
+    fail(
+      'GitError',
+      `git failed: ${messageOf(cause).trim().split('\n')[0]}`,
+      undefined,
+      'check that "git status" works here',
+    );
+  const run = (...args: string[]) => gitIn(top).raw(args).catch(failed);
+  const isShallow = async () => (await run('rev-parse', '--is-shallow-repository')).trim() === 'true';
+
+  return {
+    top,
+    async resolve(ref: string): Promise<string> {
+      if (!/^[^-\s][^\s\0]*$/.test(ref))
+        fail('UnknownRef', `${quote(ref)} is not a git revision`, undefined, 'name a branch, a tag or a commit');
+      const commit = (await run('rev-parse', '--verify', '--quiet', `${ref}^{commit}`)).trim();
+      if (/^[0-9a-f]+$/.test(commit)) return commit;
+      const branch = ref.replace(/^origin\//, '');
+      const fetch = `git fetch origin ${/^[0-9a-f]{40,}$/.test(ref) ? ref : `${branch}:refs/remotes/origin/${branch}`}`;
+      const shallow = await isShallow();
+      const hint = `check the name, or run "${fetch}"${shallow ? `; the clone is shallow, so also ${UNSHALLOW}` : ''}`;
+      return fail(shallow ? 'ShallowClone' : 'UnknownRef', `git does not know ${quote(ref)}`, undefined, hint);
+    },
+    async mergeBase(commit: string, ref: string): Promise<string> {
+      const base = (await run('merge-base', commit, 'HEAD')).trim();
+      if (base) return base;
+      if (await isShallow())
+        fail(
+          'ShallowClone',
+          `the clone is too shallow to reach the merge base with ${quote(ref)}`,
+          undefined,
+          UNSHALLOW,
+        );
+      return fail(
+        'UnknownRef',
+        `HEAD and ${quote(ref)} share no history`,
+        undefined,
+        'name the branch that this one will merge into',
+      );
+    },
+    countBetween: async (from: string, to: string) =>
+      from === to ? 0 : Number(await run('rev-list', '--count', `${from}..${to}`)),
+    async messagesSince(base: string): Promise<{ commit: string; message: string }[]> {
+      const log = await run('log', '-z', '--no-show-signature', '--format=%H%n%B', `${base}..HEAD`, '--');
+      return log
+        .split('\0')
+        .filter(Boolean)
+        .map((entry) => ({ commit: entry.slice(0, entry.indexOf('\n')), message: entry }));
+    },
+    /** Every file of a commit, by its path from the top. */
+    async files(commit: string): Promise<Map<string, Blob>> {
+      const listing = await run('ls-tree', '-r', '-z', '-l', '--full-tree', commit);
+      const entries = listing.matchAll(/(\d+) \w+ ([0-9a-f]+) +(\d+|-)\t([^\0]*)\0/g);
+      return new Map(
+        Array.from(entries, ([, mode, id, size, path]) => [
+          path!,
+          { id: id!, link: mode === '120000', submodule: mode === '160000', size: Number(size) },
+        ]),
+      );
+    },
+    /** The contents of any number of blobs, in one process. */
+    async contents(ids: string[]): Promise<Buffer[]> {
+      if (ids.length === 0) return [];
+      const output = (await gitIn(top, `${ids.join('\n')}\n`)
+        .binaryCatFile(['--batch'])
+        .catch(failed)) as Buffer;
+      let at = 0;
+      return ids.map((id) => {
+        const start = output.indexOf('\n', at) + 1;
+        const size = Number(
+          / blob (\d+)\n$/.exec(output.toString('latin1', at, start))?.[1] ?? failed(`the object ${id} is missing`),
+        );
+        at = start + size + 1;
+        return output.subarray(start, start + size);
+      });
+    },
+  };
+}
+
+export type Git = ReturnType<typeof openGit>;

@@ -1,0 +1,51 @@
+import type { ValidateFunction } from 'ajv';
+import { toState, type State } from '../access/state/state';
+import type { Resources } from '../access/visibility';
+import type { Snapshot } from '../core/snapshot';
+import type { AuditLog } from '../io/files/audit-log';
+import type { StateFile } from '../io/files/state-file';
+import type { Model } from '../models/model';
+import type { TokenFile } from './tokens';
+
+/** What the reference server serves. */
+export interface Backend {
+  model: Model;
+  state: StateFile;
+  tokens: TokenFile;
+  audit: AuditLog;
+  minAdmins: number;
+  /** The facts that /v1/check needs. */
+  resources?: Resources;
+  /** Bindings in a page of the snapshot. */
+  pageSize: number;
+}
+
+export interface Call {
+  caller: string;
+  query: URLSearchParams;
+  body: unknown;
+}
+
+export interface Answer {
+  status: number;
+  body: object;
+}
+
+export type Route = (backend: Backend, call: Call) => Answer | Promise<Answer>;
+
+export const refuse = (status: number, error: string, more: object = {}): Answer => ({
+  status,
+  body: { error, ...more },
+});
+
+/** For a body that has just failed its schema. */
+export const refuseShape = ({ errors }: ValidateFunction): Answer =>
+  refuse(400, `${errors![0]!.instancePath || 'the body'} ${errors![0]!.message}`);
+
+const states = new WeakMap<Snapshot, State>();
+
+/** The state file keeps one snapshot until the file changes, so its index can be kept as long. */
+export function stateOf(snapshot: Snapshot, model: Model): State {
+  if (!states.has(snapshot)) states.set(snapshot, toState(snapshot, model));
+  return states.get(snapshot)!;
+}
