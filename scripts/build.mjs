@@ -1,6 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import typescript from 'typescript';
@@ -11,33 +10,14 @@ const dist = join(root, 'dist');
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const bundled = new Set();
 
-/** Leaves out the imports that `unwanted` picks, putting `contents` in their place. */
-function without(name, filter, contents, unwanted = () => true) {
-  return {
-    name,
-    setup(bundler) {
-      bundler.onResolve({ filter }, (found) => (unwanted(found) ? { path: name, namespace: name } : undefined));
-      bundler.onLoad({ filter: /./, namespace: name }, () => ({ contents }));
-    },
-  };
-}
-
-// These two load much of Node at start-up, for subcommands as separate programs and for detecting colour.
-const UNUSED = [
-  without('child-process', /^node:child_process$/, 'module.exports = {};', ({ importer }) =>
-    /node_modules.commander/.test(importer),
-  ),
-  without('supports-color', /^#supports-color$/, 'export default { stdout: false, stderr: false };'),
-];
-const OTHER_COMMANDS = without('other-commands', /^\./, '', ({ kind, importer, path }) => {
-  return kind === 'dynamic-import' && ['program.ts', 'registry.ts'].includes(basename(importer)) && path !== './lint';
-});
-
-/** What every run needs is bundled. The rest are `dependencies`, which load when a command or a provider first imports them. */
-async function bundle(entry, name, { plugins = [], ...more } = {}) {
+/**
+ * One plain file, not minified, of the source and the packages that every run needs. The rest are `dependencies`, which
+ * load when a command or a provider first imports them.
+ */
+async function bundle(name) {
   const { metafile } = await build({
     absWorkingDir: root,
-    entryPoints: [entry],
+    entryPoints: [`src/${name}.ts`],
     outfile: `dist/${name}.js`,
     bundle: true,
     platform: 'node',
@@ -46,30 +26,12 @@ async function bundle(entry, name, { plugins = [], ...more } = {}) {
     external: Object.keys(dependencies),
     // This build of yaml is ES modules, so only what is used comes along.
     alias: { yaml: './node_modules/yaml/browser/index.js' },
-    plugins: [...UNUSED, ...plugins],
     supported: { 'dynamic-import': false },
-    minifyWhitespace: true,
     legalComments: 'none',
-    lineLimit: 200,
     metafile: true,
     logLevel: 'warning',
-    ...more,
   });
   for (const path of Object.keys(metafile.inputs)) bundled.add(/node_modules\/([^/]+)/.exec(path)?.[1]);
-}
-
-/** In the form that bin/rbac.js loads: one function, in ASCII, with its cache. */
-async function program(name, command, more) {
-  await bundle('src/cli.ts', name, more);
-  const path = join(dist, `${name}.js`);
-  // esbuild has escaped all but the regular expressions.
-  const code = readFileSync(path, 'utf8').replace(
-    /[\u0080-\uffff]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-  writeFileSync(path, `(function (module, require) {${code}})`);
-  const options = { env: { SystemRoot: process.env.SystemRoot }, stdio: ['ignore', 'ignore', 'inherit'] };
-  execFileSync(process.execPath, [join(root, 'scripts/write-cache.cjs'), name, command], options);
 }
 
 /** The types of the library, and of just the files that they mention. */
@@ -82,11 +44,10 @@ function declare(name, done = new Set()) {
   for (const [, other] of outputText.matchAll(/from '(\..*)';/g)) declare(join(dirname(name), other), done);
 }
 
-generate(root);
+await generate(root);
 rmSync(dist, { recursive: true, force: true });
-await program('cli', 'plan');
-await program('lint', 'lint', { plugins: [OTHER_COMMANDS], minify: true });
-await bundle('src/index.ts', 'index');
+await bundle('cli');
+await bundle('index');
 declare('index');
 
 const notices = [...bundled]

@@ -13,7 +13,7 @@ import { hiddenBecause, type Resources } from './visibility';
 /** The text of a denial is made only when it is asked for: a plan makes a great many decisions and explains none. */
 export type Decision = { allowed: true; via: Holding[] } | { allowed: false; check: Check; why: () => string };
 
-export interface WorldOptions {
+export interface EvaluatorOptions {
   resources?: Resources;
   /** Who is in the organisation without holding anything, where there is no directory. */
   remains?: (member: string) => boolean;
@@ -21,17 +21,17 @@ export interface WorldOptions {
   unexpanded?: boolean;
 }
 
-export type World = ReturnType<typeof createWorld>;
+export type Evaluator = ReturnType<typeof createEvaluator>;
 
 const NONE: Holding[] = [];
 const deny = (check: Check, why: () => string): Decision => ({ allowed: false, check, why });
 
 /** The one evaluator. All that differs between models is in their data. */
-export function createWorld(state: State, { resources = new Map(), remains, unexpanded }: WorldOptions = {}) {
-  const { model, facts } = state;
+export function createEvaluator(state: State, { resources = new Map(), remains, unexpanded }: EvaluatorOptions = {}) {
+  const { model, inventory } = state;
   const holdings = holdingsIn(state, (member) => {
     const held = heldBy(state, member);
-    return held.length > 0 ? held.some((binding) => !binding.state) : Boolean(facts.members ?? remains?.(member));
+    return held.length > 0 ? held.some((binding) => !binding.state) : Boolean(inventory.members ?? remains?.(member));
   });
   const scoped = hasScopes(model);
   const matcher = memoize(glob);
@@ -44,9 +44,9 @@ export function createWorld(state: State, { resources = new Map(), remains, unex
       levels,
       unknown:
         listed &&
-        facts.resources !== undefined &&
-        !facts.resources.has(resource) &&
-        !facts.resources.has(baseOf(model, resource)),
+        inventory.resources !== undefined &&
+        !inventory.resources.has(resource) &&
+        !inventory.resources.has(baseOf(model, resource)),
       gated: scoped && levels.flat().some((name) => resources.get(name)?.gated),
       needs: (model.types.get(type)?.needs ?? []).map(({ permission, on }) => ({
         permission,
@@ -92,8 +92,8 @@ export function createWorld(state: State, { resources = new Map(), remains, unex
   }
 
   function decide(member: string, permission: string, resource: string): Decision {
-    if (facts.suspended.has(member)) return deny('member', () => `${member} is suspended`);
-    if (!isTeam(member) && !knowsMember(facts, member))
+    if (inventory.suspended.has(member)) return deny('member', () => `${member} is suspended`);
+    if (!isTeam(member) && !knowsMember(inventory, member))
       return deny('member', () => `the backend does not know ${member}`);
     const { unknown, gated, needs } = locate(resource);
     if (unknown) return deny('resource', () => `the backend does not know ${resource}`);
@@ -146,10 +146,10 @@ export function createWorld(state: State, { resources = new Map(), remains, unex
     covering: memoize((resource: string) => locate(resource).levels.flat()),
     /** Everyone whom a question about "anyone" is about: people, service users, and teams whose members are not known. */
     everyone(): string[] {
-      const people = [...new Set([...state.byMember.keys(), ...(facts.members ?? [])])].filter(
+      const people = [...new Set([...state.byMember.keys(), ...(inventory.members ?? [])])].filter(
         (member) => !isTeam(member),
       );
-      return [...people, ...facts.unlistedTeams].sort();
+      return [...people, ...inventory.unlistedTeams].sort();
     },
   };
 }

@@ -1,19 +1,19 @@
 import type { Reason } from '../core/answers';
 import { compare } from '../core/text';
 import { sourcesOf, type BindingSet } from '../repository/compile/desired';
-import type { Decision, World } from './evaluator';
+import type { Decision, Evaluator } from './evaluator';
 import type { Holding } from './holdings';
 
 /** One chain from a member to a role. `policies` gives the lines that grant it, where any do. */
 export function reasonFor(
-  world: World,
+  evaluator: Evaluator,
   member: string,
   holding: Holding,
   policies?: BindingSet,
   rule?: string,
 ): Reason {
   const { binding, grant } = holding;
-  const teams = world.holdings.teamsTo(holding);
+  const teams = evaluator.holdings.teamsTo(holding);
   const sources = sourcesOf(policies?.get(binding.member)?.get(binding.grant) ?? []);
   const origin =
     binding.implied ??
@@ -28,7 +28,7 @@ export function reasonFor(
 export const inStableOrder = (reasons: Reason[]): Reason[] => reasons.sort((a, b) => compare(a.message, b.message));
 
 export function explain(
-  world: World,
+  evaluator: Evaluator,
   member: string,
   permission: string,
   resource: string,
@@ -39,7 +39,7 @@ export function explain(
     return [{ check: decision.check, message: `the ${decision.check} check failed: ${decision.why()}` }];
   return inStableOrder(
     decision.via.map((holding) =>
-      reasonFor(world, member, holding, policies, holding.powers.allows(permission, resource)),
+      reasonFor(evaluator, member, holding, policies, holding.powers.allows(permission, resource)),
     ),
   );
 }

@@ -39,18 +39,18 @@ function linkOf({ grant, implied, inherit }: Held): string | undefined {
 
 /** What each member holds. `belongs` says who is in the organisation, for models with a default role. */
 export function holdingsIn(state: State, belongs: (member: string) => boolean) {
-  const { model, facts } = state;
-  const powersOf = powersIn(model, facts.roles);
+  const { model, inventory } = state;
+  const powersOf = powersIn(model, inventory.roles);
   function hold(binding: Held, route?: Route): Holding {
     const grant = splitGrant(model, binding.grant);
     return { binding, grant, powers: powersOf(grant), route };
   }
-  const named = groupBy(facts.implied, ({ member = '*' }) => (isPattern(member) ? '*' : member));
+  const named = groupBy(inventory.implied, ({ member = '*' }) => (isPattern(member) ? '*' : member));
   const patterned = (named.get('*') ?? []).map((entry) => ({ entry, matches: glob(entry.member ?? '*') }));
 
   function own(member: string): Held[] {
     const held: Held[] = heldBy(state, member).filter((binding) => isActive(state, binding));
-    if (facts.implied.length === 0) return held;
+    if (inventory.implied.length === 0) return held;
     const entries = [
       ...(named.get(member) ?? []),
       ...patterned.filter(({ matches }) => matches(member)).map(({ entry }) => entry),

@@ -4,15 +4,15 @@ import { groupBy, memoize, memoizeLast } from '../core/collections';
 import type { Definition } from '../core/snapshot';
 import { compare } from '../core/text';
 import { splitGrant } from '../models/grants';
-import type { World } from './evaluator';
+import type { Evaluator } from './evaluator';
 import { BY_DEFAULT, type Holding } from './holdings';
 import { ask, probesFor, summarise, type Probe } from './probes';
 import { powersIn } from './roles';
 import { peopleIn, withMembers } from './state/teams';
 
 /** The members who hold a role that gives something else now, also by including one that was edited. */
-function holdersOfEditedRoles({ state: before }: World, { state: after }: World): string[] {
-  const [old, fresh] = [powersIn(before.model, before.facts.roles), powersIn(after.model, after.facts.roles)];
+function holdersOfEditedRoles({ state: before }: Evaluator, { state: after }: Evaluator): string[] {
+  const [old, fresh] = [powersIn(before.model, before.inventory.roles), powersIn(after.model, after.inventory.roles)];
   const edited = memoize(
     (text: string) => old(splitGrant(before.model, text)).signature !== fresh(splitGrant(before.model, text)).signature,
   );
@@ -28,12 +28,12 @@ function missingFrom(these: Holding[], those: Holding[]): Holding[] {
 }
 
 /** What a plan does to people, by asking the evaluator before and after. */
-export function assessImpact(before: World, after: World, changes: Change[], definitions: Definition[]) {
-  const { model, facts } = before.state;
+export function assessImpact(before: Evaluator, after: Evaluator, changes: Change[], definitions: Definition[]) {
+  const { model, inventory } = before.state;
   const editsRoles = definitions.some(({ kind }) => kind === 'Role');
   const touched = [...changes.map(({ member }) => member), ...(editsRoles ? holdersOfEditedRoles(before, after) : [])];
   const reached = new Set([...withMembers(before.state, touched), ...withMembers(after.state, touched)]);
-  const people = [...reached].filter((member) => !isTeam(member) || facts.unlistedTeams.has(member)).sort();
+  const people = [...reached].filter((member) => !isTeam(member) || inventory.unlistedTeams.has(member)).sort();
 
   const loses = new Set<string>();
   const impact: Impact[] = [];

@@ -1,7 +1,7 @@
 import type { Rights } from '../core/answers';
 import { append, ensure, reach } from '../core/collections';
 import { compare } from '../core/text';
-import type { Decision, World } from './evaluator';
+import type { Decision, Evaluator } from './evaluator';
 import { childrenOf } from './hierarchy';
 import type { Holding } from './holdings';
 
@@ -16,10 +16,10 @@ function instance(pattern: string, separators: string): string {
   return pattern.replace(/\*+/g, (stars) => (stars.length > 1 ? `\0${[...separators].join('\0')}\0` : '\0'));
 }
 
-export function ask(world: World, member: string, { permission, resource }: Probe): Decision {
-  const { actions } = world.state.model;
-  if (!actions) return world.decide(member, permission, resource);
-  return world.decide(
+export function ask(evaluator: Evaluator, member: string, { permission, resource }: Probe): Decision {
+  const { actions } = evaluator.state.model;
+  if (!actions) return evaluator.decide(member, permission, resource);
+  return evaluator.decide(
     member,
     instance(permission, actions.separators),
     actions.paths ? instance(resource, actions.separators) : resource,
@@ -30,8 +30,8 @@ export function ask(world: World, member: string, { permission, resource }: Prob
  * The questions whose answers the holdings in `focus` can bear on. A role high in the hierarchy may act differently on
  * a resource that has facts or a nearer role of its own, so those among `all` are asked about too.
  */
-export function probesFor(world: World, focus: Holding[], all: Holding[]): Probe[] {
-  const { model } = world.state;
+export function probesFor(evaluator: Evaluator, focus: Holding[], all: Holding[]): Probe[] {
+  const { model } = evaluator.state;
   const asked = new Map<string, Iterable<string>>();
   if (model.actions) {
     for (const { grant, powers } of focus) {
@@ -41,10 +41,10 @@ export function probesFor(world: World, focus: Holding[], all: Holding[]): Probe
       }
     }
   } else {
-    const conditional = world.conditional || all.some(({ powers }) => powers.scope);
+    const conditional = evaluator.conditional || all.some(({ powers }) => powers.scope);
     const names = (holdings: Holding[]) => holdings.map(({ grant }) => grant.resource);
     const resources = conditional
-      ? reach([model.root, ...names(focus), ...names(all), ...world.resources.keys()], (resource) =>
+      ? reach([model.root, ...names(focus), ...names(all), ...evaluator.resources.keys()], (resource) =>
           childrenOf(model, resource),
         )
       : names(focus);
@@ -57,16 +57,18 @@ export function probesFor(world: World, focus: Holding[], all: Holding[]): Probe
 }
 
 /** Groups by resource, and leaves out what is already said of a resource above. */
-export function summarise(world: World, probes: Probe[]): Rights[] {
+export function summarise(evaluator: Evaluator, probes: Probe[]): Rights[] {
   if (probes.length === 0) return [];
   const byResource = new Map<string, string[]>();
   for (const { resource, permission } of probes) append(byResource, resource, permission);
   const rights = [...byResource].map(([resource, permissions]) => {
-    const above = world.covering(resource).flatMap((name) => (name === resource ? [] : (byResource.get(name) ?? [])));
+    const above = evaluator
+      .covering(resource)
+      .flatMap((name) => (name === resource ? [] : (byResource.get(name) ?? [])));
     const said = new Set(above);
     return { resource, permissions: permissions.filter((permission) => !said.has(permission)) };
   });
-  const { root, actions } = world.state.model;
+  const { root, actions } = evaluator.state.model;
   if (actions) for (const { permissions } of rights) permissions.sort();
   const rootFirst = (a: Rights, b: Rights) =>
     Number(b.resource === root) - Number(a.resource === root) || compare(a.resource, b.resource);

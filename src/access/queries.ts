@@ -4,7 +4,7 @@ import { fail } from '../core/diagnostic';
 import { spellPermission, spellTarget } from '../models/permissions';
 import { isProblem, spellMember, type Problem, type Spelling } from '../models/spelling';
 import type { BindingSet } from '../repository/compile/desired';
-import type { World } from './evaluator';
+import type { Evaluator } from './evaluator';
 import { explain, inStableOrder, reasonFor } from './explain';
 import { ask, probesFor, summarise, type Probe } from './probes';
 import type { State } from './state/state';
@@ -15,21 +15,26 @@ const spelt = (result: Spelling | Problem): string =>
 export const parseMember = ({ model }: State, text: string): string => spelt(spellMember(model, text));
 
 /** Throws for a permission or a resource that the model does not have: a slip must not read as a denial. */
-export const parseQuestion = ({ model, facts }: State, permission: string, resource = model.root): Probe => ({
-  permission: spelt(spellPermission(model, permission, { roles: facts.roles, catalogue: facts.permissions })),
+export const parseQuestion = ({ model, inventory }: State, permission: string, resource = model.root): Probe => ({
+  permission: spelt(spellPermission(model, permission, { roles: inventory.roles, catalogue: inventory.permissions })),
   resource: spelt(spellTarget(model, resource)),
 });
 
-export function can(world: World, member: string, { permission, resource }: Probe, policies?: BindingSet): Answer {
-  const decision = world.decide(member, permission, resource);
-  return { allowed: decision.allowed, reasons: explain(world, member, permission, resource, decision, policies) };
+export function can(
+  evaluator: Evaluator,
+  member: string,
+  { permission, resource }: Probe,
+  policies?: BindingSet,
+): Answer {
+  const decision = evaluator.decide(member, permission, resource);
+  return { allowed: decision.allowed, reasons: explain(evaluator, member, permission, resource, decision, policies) };
 }
 
-export function whoCan(world: World, { permission, resource }: Probe, policies?: BindingSet) {
-  const allowed = world.everyone().flatMap((member) => {
-    const decision = world.decide(member, permission, resource);
+export function whoCan(evaluator: Evaluator, { permission, resource }: Probe, policies?: BindingSet) {
+  const allowed = evaluator.everyone().flatMap((member) => {
+    const decision = evaluator.decide(member, permission, resource);
     return decision.allowed
-      ? { member, reasons: explain(world, member, permission, resource, decision, policies) }
+      ? { member, reasons: explain(evaluator, member, permission, resource, decision, policies) }
       : [];
   });
   return {
@@ -39,16 +44,20 @@ export function whoCan(world: World, { permission, resource }: Probe, policies?:
 }
 
 /** All that a member can do, by resource. */
-export function accessOf(world: World, member: string, policies?: BindingSet): (Rights & { reasons: Reason[] })[] {
-  const { all } = world.holdings.of(member);
-  const allowed = probesFor(world, all, all).filter((probe) => ask(world, member, probe).allowed);
-  return summarise(world, allowed).map(({ resource, permissions }) => {
-    const decisions = permissions.map((permission) => ask(world, member, { permission, resource }));
+export function accessOf(
+  evaluator: Evaluator,
+  member: string,
+  policies?: BindingSet,
+): (Rights & { reasons: Reason[] })[] {
+  const { all } = evaluator.holdings.of(member);
+  const allowed = probesFor(evaluator, all, all).filter((probe) => ask(evaluator, member, probe).allowed);
+  return summarise(evaluator, allowed).map(({ resource, permissions }) => {
+    const decisions = permissions.map((permission) => ask(evaluator, member, { permission, resource }));
     const via = new Set(decisions.flatMap((decision) => (decision.allowed ? decision.via : [])));
     return {
       resource,
       permissions,
-      reasons: inStableOrder([...via].map((holding) => reasonFor(world, member, holding, policies))),
+      reasons: inStableOrder([...via].map((holding) => reasonFor(evaluator, member, holding, policies))),
     };
   });
 }

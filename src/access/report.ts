@@ -4,13 +4,13 @@ import type { SourceLine } from '../core/source';
 import { compare } from '../core/text';
 import { splitGrant } from '../models/grants';
 import { sourcesOf, type BindingSet } from '../repository/compile/desired';
-import type { World } from './evaluator';
+import type { Evaluator } from './evaluator';
 import type { Held } from './holdings';
 import { adminsOf } from './state/admins';
 import { heldBy, isActive } from './state/state';
 
 /** One way in which one member holds one role. */
-export interface ReviewRow {
+export interface ReportRow {
   member: string;
   role: string;
   resource: string;
@@ -25,23 +25,23 @@ export interface ReviewRow {
   state?: string;
 }
 
-export interface AccessReview {
+export interface Report {
   model: string;
   source: string;
   generated: string;
-  rows: ReviewRow[];
+  rows: ReportRow[];
 }
 
 /** Everyone's access with teams expanded, their own seats, and what is pending or suspended. */
-export function reviewRows(world: World, policies: BindingSet): ReviewRow[] {
-  const { state } = world;
+export function reportRows(evaluator: Evaluator, policies: BindingSet): ReportRow[] {
+  const { state } = evaluator;
   const admins = adminsOf(state);
   const originsOf = ({ member, grant }: Binding) => policies.get(member)?.get(grant) ?? [];
   const endOf = (binding: Binding) =>
     originsOf(binding).reduce((last, { expires = Infinity }) => Math.max(last, expires), 0) || Infinity;
 
-  return world.everyone().flatMap((member) => {
-    function row(binding: Held, teams: string[] = [], seats: Binding[] = []): ReviewRow {
+  return evaluator.everyone().flatMap((member) => {
+    function row(binding: Held, teams: string[] = [], seats: Binding[] = []): ReportRow {
       const { role, resource } = splitGrant(state.model, binding.grant);
       const end = Math.min(...[binding, ...seats].map(endOf));
       return {
@@ -55,13 +55,15 @@ export function reviewRows(world: World, policies: BindingSet): ReviewRow[] {
         admin: admins.has(member) && !binding.state && state.model.admin.includes(binding.grant),
         wildcard: isPattern(resource),
         expires: end === Infinity ? undefined : new Date(end).toISOString().replace('.000', ''),
-        state: state.facts.suspended.has(member) ? 'suspended' : binding.state,
+        state: state.inventory.suspended.has(member) ? 'suspended' : binding.state,
       };
     }
     const rows = [
-      ...world.holdings
+      ...evaluator.holdings
         .of(member)
-        .all.map((holding) => row(holding.binding, world.holdings.teamsTo(holding), world.holdings.seatsTo(holding))),
+        .all.map((holding) =>
+          row(holding.binding, evaluator.holdings.teamsTo(holding), evaluator.holdings.seatsTo(holding)),
+        ),
       ...heldBy(state, member)
         .filter((binding) => seatOf(binding.grant) || !isActive(state, binding))
         .map((binding) => row(binding)),

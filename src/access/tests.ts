@@ -3,7 +3,7 @@ import { lazy, reach } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import type { Desired } from '../repository/compile/desired';
 import type { AccessTest, Expectation } from '../repository/documents/documents';
-import type { World } from './evaluator';
+import type { Evaluator } from './evaluator';
 import { explain } from './explain';
 import { childrenOf } from './hierarchy';
 import { withMembers } from './state/teams';
@@ -20,34 +20,34 @@ export function describeExpectation({ form, members, permission, resource }: Exp
   return `${subject} ${permission.value} on ${resource}`;
 }
 
-export function runTests(tests: AccessTest[], world: World, desired: Desired): TestResult[] {
-  const everyone = lazy(() => world.everyone());
+export function runTests(tests: AccessTest[], evaluator: Evaluator, desired: Desired): TestResult[] {
+  const everyone = lazy(() => evaluator.everyone());
 
   /** Whom a name in a test stands for. A team is its people, and also itself where `itself` says so. */
   function subjects(name: string, itself: boolean): string[] {
     if (isPattern(name)) {
       const matches = glob(name);
       if (!isTeam(name)) return everyone().filter(matches);
-      return [...new Set([...world.state.byMember.keys(), ...(desired.rosters?.keys() ?? [])])]
+      return [...new Set([...evaluator.state.byMember.keys(), ...(desired.rosters?.keys() ?? [])])]
         .filter(matches)
         .flatMap((team) => subjects(team, itself));
     }
     if (!isTeam(name)) return [name];
-    const inside = desired.rosters?.get(name)?.() ?? [...withMembers(world.state, [name])];
-    const people = inside.filter((member) => !isTeam(member) || world.state.facts.unlistedTeams.has(member));
+    const inside = desired.rosters?.get(name)?.() ?? [...withMembers(evaluator.state, [name])];
+    const people = inside.filter((member) => !isTeam(member) || evaluator.state.inventory.unlistedTeams.has(member));
     return itself || people.length === 0 ? [...new Set([name, ...people])] : people;
   }
 
   /** A pattern stands for itself, and for each resource in it on which this member's access could differ. */
   function targets(member: string, resource: string): string[] {
     if (!isPattern(resource)) return [resource];
-    const held = world.holdings
+    const held = evaluator.holdings
       .of(member)
       .all.flatMap(({ grant, powers }) => [
         grant.resource,
         ...powers.rules.flatMap(({ resources }) => resources ?? []),
       ]);
-    const known = reach([...held, ...world.resources.keys()], (name) => childrenOf(world.state.model, name));
+    const known = reach([...held, ...evaluator.resources.keys()], (name) => childrenOf(evaluator.state.model, name));
     return [resource, ...[...known].filter(glob(resource)).sort()];
   }
 
@@ -63,9 +63,12 @@ export function runTests(tests: AccessTest[], world: World, desired: Desired): T
     const asked = form === 'only' ? everyone().filter((member) => !named.has(member)) : [...named].sort();
     return asked.flatMap((member) => {
       for (const target of targets(member, resource)) {
-        const decision = world.decide(member, permission, target);
+        const decision = evaluator.decide(member, permission, target);
         if (decision.allowed === (form === 'can')) continue;
-        return { member, message: explain(world, member, permission, target, decision, desired.bindings)[0]!.message };
+        return {
+          member,
+          message: explain(evaluator, member, permission, target, decision, desired.bindings)[0]!.message,
+        };
       }
       return [];
     });

@@ -4,6 +4,7 @@ import { revokedBy, seatOf, TEAM } from '../core/binding';
 import { ensure } from '../core/collections';
 import { splitGrant } from '../models/grants';
 import type { PlannedChange } from '../plan/plan';
+import type { Transition } from '../plan/transition';
 import { takesAway } from './order';
 import { isDefinition, type Step } from './steps';
 
@@ -15,8 +16,9 @@ export interface Holds {
 }
 
 /** What relies on what. `after` is the state that the whole plan would give. */
-export function trackHolds({ before, after }: { before: State; after: State }, seatsNeedMembership: boolean): Holds {
+export function trackHolds({ before, after }: Transition): Holds {
   const { model } = after;
+  const { needMembership } = model.teams;
   /** Roles and teams that were not defined. */
   const undefinedNames = new Set<string>();
   /** A grant that someone did not get, and who. A renamed user is such a pair: the new name fails, so the old stays. */
@@ -53,11 +55,11 @@ export function trackHolds({ before, after }: { before: State; after: State }, s
         if (missing) return `${missing} was not defined`;
       }
       if (action === 'add') {
-        const outsider = seatsNeedMembership && ungranted.size > 0 && unreplaced.get(member)?.has(model.root);
+        const outsider = needMembership && ungranted.size > 0 && unreplaced.get(member)?.has(model.root);
         return outsider && resource !== model.root ? `${member} was not given a role on ${model.root}` : undefined;
       }
       if (!takesAway(model, change)) return undefined;
-      const leaves = seatsNeedMembership && action === 'remove' && resource === model.root;
+      const leaves = needMembership && action === 'remove' && resource === model.root;
       if (leaves && keeping.has(member)) return 'leaving would take with it a binding that is held back';
       const revoked = revokedBy(change)!;
       if (ungranted.has(revoked)) return `${revoked} was not granted to ${ungranted.get(revoked)}`;

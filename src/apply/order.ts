@@ -9,8 +9,8 @@ import type { Model } from '../models/model';
 export const takesAway = (model: Model, { action, grant, from }: Change): boolean =>
   action === 'remove' || (from !== undefined && !raises(model, from, grant));
 
-/** Tells whether a change could cost someone their admin. With `cascades`, leaving the organisation ends their seats. */
-export function threatensAdmin(state: State, cascades: boolean): (change: Change) => boolean {
+/** Tells whether a change could cost someone their admin. */
+export function threatensAdmin(state: State): (change: Change) => boolean {
   const { model } = state;
   const teams = adminTeams(state);
   const seated = new Set([...teams].flatMap((team) => state.index().seats.get(team) ?? []).map(({ member }) => member));
@@ -18,7 +18,8 @@ export function threatensAdmin(state: State, cascades: boolean): (change: Change
     const revoked = revokedBy(change);
     if (revoked === undefined) return false;
     if (change.action === 'change') return model.admin.includes(revoked) && !model.admin.includes(change.grant);
-    const leaves = cascades && seated.has(change.member) && splitGrant(model, revoked).resource === model.root;
+    const leaves =
+      model.teams.needMembership && seated.has(change.member) && splitGrant(model, revoked).resource === model.root;
     return leaves || model.admin.includes(revoked) || teams.has(seatOf(revoked) ?? '');
   };
 }
@@ -27,10 +28,10 @@ export function threatensAdmin(state: State, cascades: boolean): (change: Change
  * Grants, then revokes, then the caller's own. Access only grows and then only shrinks, so at every step the admins
  * include those of the start or those of the end.
  */
-export function safeOrder<T extends Change>(changes: T[], before: State, cascades = false): T[] {
+export function safeOrder<T extends Change>(changes: T[], before: State): T[] {
   const { model } = before;
   const callers = callerAndTeams(before);
-  const threatens = threatensAdmin(before, cascades);
+  const threatens = threatensAdmin(before);
   const onRoot = (change: Change) => splitGrant(model, change.grant).resource === model.root;
 
   function phase(change: Change): number {

@@ -1,4 +1,10 @@
+import { groupBy } from '../core/collections';
+import { fail, isError } from '../core/diagnostic';
 import type { Fix } from '../repository/documents/documents';
+import { fingerprint } from '../repository/fingerprint';
+import { loadRepository, type Repository } from '../repository/load';
+import { overlay } from '../repository/sources/overlay';
+import type { Tree } from '../repository/sources/tree';
 import { decode, encode } from '../syntax/decode';
 import type { ParsedFile } from '../syntax/yaml';
 
@@ -10,7 +16,7 @@ export interface Rewrite {
 }
 
 /** Replaces just the misspelt words, so that comments, order, line ends and the encoding all stay. No line is added or lost. */
-export function rewrite({ bytes, source, encoding }: ParsedFile, fixes: Fix[]): Rewrite | undefined {
+function rewrite({ bytes, source, encoding }: ParsedFile, fixes: Fix[]): Rewrite | undefined {
   const before = decode(bytes, source.path).text;
   let after = '';
   let done = 0;
@@ -22,4 +28,22 @@ export function rewrite({ bytes, source, encoding }: ParsedFile, fixes: Fix[]): 
   }
   after += before.slice(done);
   return after === before ? undefined : { path: source.path, before, after, bytes: encode(after, encoding) };
+}
+
+/** The files that need respelling. They are loaded again before anything is written, and must mean the same. */
+export async function planFormat(tree: Tree, repository: Repository): Promise<Rewrite[]> {
+  const { config, files, system } = repository;
+  const fixes = groupBy(system.documents.fixes, ({ source }) => source);
+  const rewrites = files.flatMap((file) => (fixes.has(file.source) && rewrite(file, fixes.get(file.source)!)) || []);
+  if (rewrites.length === 0) return [];
+
+  const written = new Map(rewrites.map(({ path, bytes }) => [path, bytes]));
+  const options = { now: system.now, files: files.map(({ source }) => source.path), earlier: repository };
+  const result = await loadRepository(overlay(tree, written), config, options);
+  const broken = result.diagnostics.some((found) => isError(found) && written.has(found.file!));
+  if (broken || fingerprint(result) !== fingerprint(repository)) {
+    const message = 'respelling would change what the policies mean, so nothing was written';
+    fail('NonCanonical', message, undefined, 'mend by hand what "rbac lint" warns of');
+  }
+  return rewrites;
 }

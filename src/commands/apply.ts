@@ -1,22 +1,25 @@
 import { resolve } from 'node:path';
-import { applyPlan, type Basis, type Run } from '../apply/run';
+import { applyPlan } from '../apply/apply-plan';
+import type { ApplyRequest } from '../apply/run';
 import { fail } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import { number } from '../core/text';
 import { readNamedFile } from '../io/files/read-file';
 import { PLAIN } from '../output/paint';
 import { planText } from '../output/plan-text';
+import { staleCommit } from '../plan/guards/stale-commit';
 import { stalePlan } from '../plan/guards/stale-plan';
+import type { Planned, PlanRequest } from '../plan/make-plan';
 import { isEmpty, type Plan } from '../plan/plan';
 import { parseSavedPlan } from '../plan/saved';
 import { openWriter } from '../providers/registry';
-import { seatsNeedMembership } from '../repository/load';
 import { notRun, reportApply } from './wiring/apply-report';
 import { auditRecorder } from './wiring/audit';
-import { openProject, type Context } from './wiring/context';
+import { openCheckout } from './wiring/checkout';
+import type { Context } from './wiring/context';
 import { providerContext } from './wiring/live';
 import { openPlanner, type PlanningOptions } from './wiring/planning';
-import { loadPolicies, refuseToOverwrite } from './wiring/repository';
+import { openRepository, refuseToOverwrite } from './wiring/repository';
 
 interface Options extends PlanningOptions {
   yes?: boolean;
@@ -40,7 +43,7 @@ async function getConsent({ io, format }: Context, plan: Plan, given: boolean): 
   return true;
 }
 
-function progressOn({ io }: Context): Run['progress'] {
+function progressOn({ io }: Context): ApplyRequest['progress'] {
   return (done, total) =>
     io.stderr.isTerminal && io.stderr.write(`\r\x1b[KApplying: ${number(done)} of ${number(total)}`);
 }
@@ -50,65 +53,61 @@ async function prepare(context: Context, options: Options, planFile: string | un
     planFile === undefined
       ? undefined
       : parseSavedPlan(readNamedFile(resolve(context.cwd, planFile), planFile), planFile);
-  const project = await openProject(context);
-  const repository = await loadPolicies(context, project);
-  refuseToOverwrite(project, repository, options.auditLog);
+  const checkout = await openCheckout(context);
+  const repository = await openRepository(context, checkout);
+  refuseToOverwrite(checkout, repository, options.auditLog);
   // These two can only narrow a plan, so they are safe to take from the file. An override is not.
   const narrowed = {
     prune: options.prune && saved?.options?.prune !== false,
     only: options.only ?? saved?.options?.only,
   };
-  const { review } = await openPlanner(project.root, repository, { ...options, ...narrowed });
+  const { planOn } = await openPlanner(checkout.root, repository, { ...options, ...narrowed });
   const tip =
     options.tip === undefined
       ? []
-      : await (await import('../plan/tip')).checkTip(project.root, options.tip, repository);
+      : staleCommit(await (await import('../repository/tip')).compareTip(checkout.root, options.tip, repository));
 
-  function replan(snapshot: Snapshot, keep?: Parameters<Run['replan']>[1], untouched = true): Basis {
-    const { plan, before, after } = review(snapshot, { keep });
+  function replan(snapshot: Snapshot, keep?: PlanRequest['keep'], untouched = true): Planned {
+    const { plan, transition } = planOn(snapshot, { keep });
     const stale = saved && untouched ? stalePlan(saved, keep ? undefined : plan, snapshot) : [];
     return {
       plan: { ...plan, refusals: [...tip, ...stale, ...plan.refusals] },
-      before,
-      after,
-      revision: snapshot.revision,
+      transition,
     };
   }
-  return { project, repository, replan };
+  return { checkout, system: repository.system, replan };
 }
 
 export async function apply(context: Context, options: Options, planFile?: string): Promise<number> {
   const { io } = context;
-  const { project, repository, replan } = await prepare(context, options, planFile);
+  const { checkout, system, replan } = await prepare(context, options, planFile);
   const trap: { signal?: AbortSignal } = {};
   const writer = await openWriter({
-    ...providerContext(context, project, { repository }),
+    ...providerContext(context, checkout, system),
     interrupt: () => trap.signal,
   });
   try {
-    const basis = replan(await writer.read());
-    const { plan, before } = basis;
+    const planned = replan(await writer.read());
+    const { plan, transition } = planned;
     if (context.format !== 'json') io.stdout.write(planText(plan, context.paint));
     if (plan.refusals.length > 0) return reportApply(context, plan, notRun('refused'));
     if (isEmpty(plan)) return reportApply(context, plan, notRun('complete'));
 
     const reread = await getConsent(context, plan, options.yes === true || planFile !== undefined);
-    const record = await auditRecorder(context, project, options.auditLog, before.facts.caller);
+    const record = await auditRecorder(context, checkout, options.auditLog, transition.before.inventory.caller);
     const interrupt = (trap.signal = io.trapInterrupt());
     interrupt.addEventListener('abort', () =>
       context.notice('Stopping after the write in progress. Interrupt again to stop at once.'),
     );
-    const run = await applyPlan({
+    const run = await applyPlan(system, {
       writer,
-      basis,
+      planned,
       replan,
       reread,
       record,
       interrupt,
       sleep: io.sleep,
       progress: progressOn(context),
-      minAdmins: repository.config.guards.minAdmins,
-      seatsNeedMembership: seatsNeedMembership(repository),
     });
     if (io.stderr.isTerminal) io.stderr.write('\r\x1b[K');
     return reportApply(context, plan, run);

@@ -5,19 +5,20 @@ import { EXIT } from '../core/io';
 import { count, printable } from '../core/text';
 import { createFiles } from '../io/files/atomic';
 import { blocks } from '../output/paint';
-import { openProject, printResult, type Context } from './wiring/context';
+import { openCheckout } from './wiring/checkout';
+import { printResult, type Context } from './wiring/context';
 import { readLive } from './wiring/live';
 
 export async function importLive(context: Context, options: { out?: string; live?: string }): Promise<number> {
-  const project = await openProject(context);
-  const { root, tree, settings } = project;
-  const folder = options.out === undefined ? defaultFolder(settings.config) : project.pathOf(options.out);
-  const snapshot = await readLive(context, project, { file: options.live });
+  const checkout = await openCheckout(context);
+  const { root, tree, config } = checkout;
+  const folder = options.out === undefined ? defaultFolder(config) : checkout.pathOf(options.out);
+  const snapshot = await readLive(context, checkout, { file: options.live });
   const exists = (name: string) =>
     lstatSync(resolve(root, posix.join(folder, name)), { throwIfNoEntry: false }) !== undefined;
   const { files, summary, diagnostics } = await planImport({
     tree,
-    settings,
+    config,
     snapshot,
     folder,
     exists,

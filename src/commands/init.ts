@@ -1,68 +1,40 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { pipelineFiles } from '../authoring/init/pipelines';
-import { configFile, starterPolicy } from '../authoring/init/starter';
-import { fail } from '../core/diagnostic';
+import { starterFiles } from '../authoring/init/starter';
 import { EXIT } from '../core/io';
 import { printable } from '../core/text';
 import { createFiles } from '../io/files/atomic';
-import { EMPTY_STATE } from '../io/files/state-file';
-import { BUILT_IN_MODELS, DEFAULT_MODEL } from '../models/load';
+import { backendOf } from '../models/backends';
 import { blocks } from '../output/paint';
-import { PROVIDERS } from '../providers/registry';
-import { CONFIG_NAMES, readConfig } from '../repository/config/config';
-import { loadModel } from '../repository/config/load';
+import { DEFAULT_PROVIDER, providerFlags, setupOf } from '../providers/setup';
+import { CONFIG_NAMES } from '../repository/config/config';
 import { relativePath, repositoryRoot, workingTree } from '../repository/sources/working-tree';
-import { openProject, printResult, type Context } from './wiring/context';
+import { openCheckout } from './wiring/checkout';
+import { printResult, type Context } from './wiring/context';
 
-interface Options {
+/** The flags that providers declare come beside these. */
+interface Options extends Record<string, string | undefined> {
   model?: string;
   provider?: string;
-  url?: string;
-  org?: string;
-  context?: string;
   ci?: string;
   branch: string;
 }
 
-/** The files of a new repository, and what to do next. */
 async function newRepository(folder: string, name: string, options: Options) {
-  const { provider: type = 'file', url, org, context } = options;
-  const { model: brought, example, credential } = PROVIDERS[type]!;
-  const modelName = options.model ?? brought ?? DEFAULT_MODEL;
-  if (brought && modelName !== brought && BUILT_IN_MODELS.includes(modelName)) {
-    fail(
-      'InvalidModel',
-      `the ${type} provider does not work with the ${modelName} model`,
-      undefined,
-      'leave out --model',
-    );
-  }
-  const { model } = await loadModel(workingTree(folder), modelName);
-  const provider = { type, ...example, ...(url && { url }), ...(org && { org }), ...(context && { context }) };
-  const text = configFile(modelName === brought ? undefined : modelName, provider);
-  readConfig(Buffer.from(text), name);
-  const files = new Map([[name, text]]);
-  const has = (path: string) => existsSync(join(folder, path));
-  const newState = example.path !== undefined && !has(example.path);
-  if (newState) files.set(example.path!, EMPTY_STATE);
-  // Against a system that is in use, a placeholder admin would plan to remove everyone else.
-  if (!has('policies'))
-    files.set(newState ? 'policies/owners.yaml' : 'policies/.gitkeep', newState ? starterPolicy(model) : '');
-  const setUp = `check "provider" in ${name}${credential ? `, set ${credential}` : ''}`;
-  return {
-    files,
-    type,
-    next: newState ? 'edit the policies, then run "rbac plan"' : `${setUp}, then run "rbac import"`,
-  };
+  const { provider = DEFAULT_PROVIDER, model } = options;
+  const given = providerFlags().flatMap(({ key }) => (options[key] ? [[key, options[key]] as const] : []));
+  const exists = (path: string) => existsSync(join(folder, path));
+  const starter = { name, provider, keys: Object.fromEntries(given), model, exists };
+  return { ...(await starterFiles(workingTree(folder), starter)), type: provider };
 }
 
 /** With --ci, a repository that exists gets just the pipeline. */
 async function existingRepository(context: Context) {
-  const { config } = (await openProject(context)).settings;
+  const { config } = await openCheckout(context);
   return {
     files: new Map<string, string>(),
-    type: config.provider?.type ?? 'file',
+    type: config.provider?.type ?? DEFAULT_PROVIDER,
     next: 'set the secrets that the pipeline names, and commit it',
   };
 }
@@ -78,14 +50,16 @@ function addPipeline(
   for (const [name, text] of pipelineFiles(ci!, {
     branch,
     configPath: relativePath(top, path),
-    credential: PROVIDERS[type]!.credential,
+    credential: setupOf(type).credential,
   })) {
     const taken = name === '.gitlab-ci.yml' && existsSync(join(top, name));
     if (taken) notice('.gitlab-ci.yml exists. Add to it: include: [{ local: .gitlab/rbac.yml }]');
     files.set(relativePath(dirname(path), join(top, taken ? '.gitlab/rbac.yml' : name)), text);
   }
-  if (type === 'file')
-    notice('A pipeline does not keep what the file provider writes. Configure a real provider before relying on it.');
+  if (backendOf(type).stateFile)
+    notice(
+      `A pipeline does not keep what the ${type} provider writes. Configure a real provider before relying on it.`,
+    );
 }
 
 export async function init(context: Context, options: Options): Promise<number> {

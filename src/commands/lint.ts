@@ -7,21 +7,22 @@ import { checkAdminsOffline } from '../plan/offline';
 import { locate } from '../repository/config/locate';
 import { loadRepository } from '../repository/load';
 import { pathInRepository } from '../repository/sources/working-tree';
-import { openProject, printJson, type Context } from './wiring/context';
-import { loadSome } from './wiring/repository';
+import { openCheckout } from './wiring/checkout';
+import { printJson, type Context } from './wiring/context';
+import { openPaths } from './wiring/repository';
 
 async function inspect(context: Context, paths: string[]) {
-  const project = await openProject(context);
+  const checkout = await openCheckout(context);
   const whole = paths.length === 0;
   const repository = whole
-    ? await loadRepository(project.tree, project.settings, { now: +context.now() })
-    : await loadSome(context, project, paths);
+    ? await loadRepository(checkout.tree, checkout.config, { now: +context.now() })
+    : await openPaths(context, checkout, paths);
   const sound = whole && !repository.diagnostics.some(isError);
   const { refusals, diagnostics: warnings } = sound
-    ? checkAdminsOffline(repository)
+    ? checkAdminsOffline(repository.system)
     : { refusals: [], diagnostics: [] };
   const refused = refusals.map(({ code, message, hint }) => error(code, message, undefined, hint));
-  const { documents, desired } = repository;
+  const { documents, desired } = repository.system;
   return {
     diagnostics: [...inOrder([...repository.diagnostics, ...warnings]), ...refused],
     refusals,

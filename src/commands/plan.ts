@@ -5,13 +5,15 @@ import { EXIT } from '../core/io';
 import { PLAIN } from '../output/paint';
 import { failureMarkdown, planMarkdown } from '../output/plan-markdown';
 import { planText } from '../output/plan-text';
-import type { Review } from '../plan/make-plan';
+import { offlineSnapshot } from '../plan/against-base';
+import type { Planned } from '../plan/make-plan';
 import { isEmpty } from '../plan/plan';
-import { openProject, printJson, type Context } from './wiring/context';
+import { openCheckout } from './wiring/checkout';
+import { printJson, type Context } from './wiring/context';
 import { readLive } from './wiring/live';
 import { openPlanner, verdictOn, type PlanningOptions } from './wiring/planning';
 import { openComment, writeJobSummary } from './wiring/publish';
-import { loadPolicies, refuseToOverwrite } from './wiring/repository';
+import { openRepository, refuseToOverwrite } from './wiring/repository';
 
 interface Options extends PlanningOptions {
   live?: string;
@@ -21,19 +23,19 @@ interface Options extends PlanningOptions {
   detailedExitcode?: boolean;
 }
 
-async function makePlan(context: Context, options: Options): Promise<Review> {
+async function readAndPlan(context: Context, options: Options): Promise<Planned> {
   const { live, offline, out } = options;
   if (offline && options.base === undefined)
     fail('Usage', '--offline compares two revisions', undefined, 'add --base REF');
-  const project = await openProject(context, options.base !== undefined);
-  const repository = await loadPolicies(context, project, live);
-  refuseToOverwrite(project, repository, out, live);
-  const { base, review } = await openPlanner(project.root, repository, options);
-  if (offline) return review((await import('../repository/base')).offlineSnapshot(base!, repository), { offline });
+  const checkout = await openCheckout(context, options.base !== undefined);
+  const repository = await openRepository(context, checkout, live);
+  refuseToOverwrite(checkout, repository, out, live);
+  const { base, planOn } = await openPlanner(checkout.root, repository, options);
+  if (offline) return planOn(offlineSnapshot(base!, repository.system), { offline });
 
-  const provider = live === undefined ? await base?.trustedProvider() : undefined;
-  const snapshot = await readLive(context, project, { file: live, repository, provider });
-  const result = review(snapshot);
+  const provider = base && live === undefined ? await base.trustedProvider() : repository.system.provider;
+  const snapshot = await readLive(context, checkout, { file: live, system: { ...repository.system, provider } });
+  const result = planOn(snapshot);
   if (out !== undefined) {
     const [{ writeAtomically }, { formatSavedPlan }] = await Promise.all([
       import('../io/files/atomic'),
@@ -44,18 +46,18 @@ async function makePlan(context: Context, options: Options): Promise<Review> {
   return result;
 }
 
-async function print(context: Context, { plan, before }: Review): Promise<void> {
+async function print(context: Context, { plan, transition }: Planned): Promise<void> {
   const { format, io, paint } = context;
   if (format === 'json') return printJson(context, plan);
   if (format !== 'diff') return io.stdout.write(format === 'markdown' ? planMarkdown(plan) : planText(plan, paint));
-  io.stdout.write((await import('../output/diff')).planDiff(plan, before));
+  io.stdout.write((await import('../output/diff')).planDiff(plan, transition.before));
   // A diff has no place for the verdict.
   io.stderr.write(planText(plan, PLAIN, { steps: false }));
 }
 
 export async function plan(context: Context, options: Options): Promise<number> {
   const comment = options.comment ? await openComment(context) : undefined;
-  const result = await makePlan(context, options).catch(async (cause: unknown) => {
+  const result = await readAndPlan(context, options).catch(async (cause: unknown) => {
     const { diagnostics } = asFailure(cause);
     writeJobSummary(context, () => failureMarkdown(diagnostics));
     throw comment ? new Failure([...diagnostics, ...(await comment(failureMarkdown(diagnostics)))]) : cause;

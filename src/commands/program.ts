@@ -3,6 +3,7 @@ import { VERSION } from '../generated/data';
 import { BUILT_IN_MODELS } from '../models/load';
 import { OVERRIDES } from '../plan/guards/overrides';
 import { PROVIDERS } from '../providers/registry';
+import { DEFAULT_PROVIDER, providerFlags } from '../providers/setup';
 import type { Context } from './wiring/context';
 
 export type Handler = (context: Context, options: never, ...operands: never[]) => number | Promise<number>;
@@ -37,7 +38,7 @@ const planning = (command: Command) =>
 
 const serving = (command: Command) =>
   command
-    .option('--state <file>', "the state file (default: the file provider's)")
+    .option('--state <file>', "the state file (default: the provider's, where it keeps one)")
     .option('--model <model>', "a built-in model or a model file (default: rbac.yaml's, else ryvn)")
     .option('--audit-log <file>', 'where to append events (default: STATE.audit.jsonl)')
     .addOption(formats());
@@ -53,21 +54,24 @@ Exit codes:
   3  a guard refused; nothing changed
   4  apply is incomplete; the output says what changed`;
 
-function addMainJob(program: Command, run: Dispatch): void {
-  program
+function addInit(program: Command, run: Dispatch): void {
+  const provider = new Option('--provider <provider>', `the live system (default: ${DEFAULT_PROVIDER})`);
+  const init = program
     .command('init')
     .description('start a repository; overwrites nothing')
     .option('--model <model>', `${BUILT_IN_MODELS.join(', ')}, or a model file`)
-    .addOption(new Option('--provider <provider>', 'the live system (default: file)').choices(Object.keys(PROVIDERS)))
-    .option('--url <url>', "the address of the provider's API")
-    .option('--org <name>', 'the organisation, for github and cycloid')
-    .option('--context <name>', 'the context of the kubeconfig, for kubernetes')
+    .addOption(provider.choices(Object.keys(PROVIDERS)));
+  for (const { key, help } of providerFlags()) init.option(`--${key} <${key}>`, help);
+  init
     .addOption(
       new Option('--ci <forge>', 'add pipelines, also to a repository that exists').choices(['github', 'gitlab']),
     )
     .option('--branch <name>', 'the branch that the GitHub pipelines apply', 'main')
     .addOption(formats())
     .action(run(async () => (await import('./init')).init));
+}
+
+function addMainJob(program: Command, run: Dispatch): void {
   program
     .command('lint')
     .alias('validate')
@@ -181,6 +185,7 @@ export function defineCommands(program: Command, run: Dispatch): Command {
     .option('--now <time>', 'the time at which to judge expiry')
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('after', AFTERWORD);
+  addInit(program, run);
   addMainJob(program, run);
   addQueries(program, run);
   addServer(program, run);

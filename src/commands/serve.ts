@@ -6,28 +6,25 @@ import { isLoopback } from '../io/http/address';
 import { hasScopes } from '../models/model';
 import { createApiServer } from '../server/server';
 import { printResult, type Context } from './wiring/context';
-import { loadPolicies } from './wiring/repository';
-import { openBackend, type BackendOptions } from './wiring/store';
+import { openRepository } from './wiring/repository';
+import { openStore, type StoreOptions } from './wiring/store';
 
 const GRACE = 2000;
 
-export async function serve(
-  context: Context,
-  options: BackendOptions & { port: number; host: string },
-): Promise<number> {
+export async function serve(context: Context, options: StoreOptions & { port: number; host: string }): Promise<number> {
   const { host } = options;
-  const { project, ...backend } = await openBackend(context, options);
-  const { model, config } = project.settings;
-  if (config.file !== undefined && (model.visibility || hasScopes(model))) {
-    backend.resources = (await loadPolicies(context, project)).documents.resources;
+  const { checkout, ...store } = await openStore(context, options);
+  const { model, file } = checkout.config;
+  if (file !== undefined && (model.visibility || hasScopes(model))) {
+    store.resources = (await openRepository(context, checkout)).system.documents.resources;
   }
   // Whatever would fail every request fails now instead.
-  backend.state.read();
-  backend.tokens.list();
-  backend.audit([]);
+  store.state.read();
+  store.tokens.list();
+  store.audit([]);
 
   const interrupt = context.io.trapInterrupt();
-  const server = createApiServer(backend, context.notice).listen(options.port, host);
+  const server = createApiServer(store, context.notice).listen(options.port, host);
   await once(server, 'listening').catch((cause: unknown) =>
     fail('Usage', `cannot listen: ${messageOf(cause)}`, undefined, 'choose another --port or --host'),
   );

@@ -5,14 +5,14 @@ import { positionOf } from '../core/source';
 import { testsJunit, testsText } from '../output/tests';
 import { checkVocabulary } from '../plan/vocabulary';
 import { printResult, type Context } from './wiring/context';
-import { openWorld, type WorldSource } from './wiring/evaluator';
+import { openEvaluator, type AnswerSource } from './wiring/evaluator';
 
-export async function test(context: Context, options: WorldSource): Promise<number> {
-  const { world, repository } = await openWorld(context, options);
-  const { documents, desired } = repository;
-  const diagnostics = checkVocabulary(documents, world.state);
+export async function test(context: Context, options: AnswerSource): Promise<number> {
+  const { evaluator, system } = await openEvaluator(context, options);
+  const { documents, desired } = system;
+  const diagnostics = checkVocabulary(documents, evaluator.state);
   failOnErrors(diagnostics);
-  const results = runTests(documents.tests, world, desired).map(({ test, expectation, failures }) => {
+  const results = runTests(documents.tests, evaluator, desired).map(({ test, expectation, failures }) => {
     const { file, line } = positionOf(expectation.at);
     return { test, expectation: describeExpectation(expectation), file, line, passed: failures.length === 0, failures };
   });

@@ -12,24 +12,24 @@ import { describeStep } from '../io/files/audit-log';
 import { EMPTY_STATE } from '../io/files/state-file';
 import { isProblem, spellMember } from '../models/spelling';
 import { blocks } from '../output/paint';
-import type { Backend } from '../server/store';
+import type { Store } from '../server/store';
 import { newToken } from '../server/tokens';
 import { localActor } from './wiring/audit';
 import { printResult, type Context } from './wiring/context';
-import { openBackend, type BackendOptions } from './wiring/store';
+import { openStore, type StoreOptions } from './wiring/store';
 
 /** Checks that the member may hold a token. The first member of an empty organisation becomes its admin. */
-function admit({ model, state, audit }: Backend, member: string, actor: string): Promise<boolean> {
+function admit({ model, state, audit }: Store, member: string, actor: string): Promise<boolean> {
   return state.update(({ snapshot }, save) => {
-    const { facts } = toState(snapshot, model);
+    const { inventory } = toState(snapshot, model);
     const first = snapshot.bindings.length === 0;
-    const listed = knowsMember(facts, member);
-    if (!listed && !(first && facts.members!.size === 0)) {
+    const listed = knowsMember(inventory, member);
+    if (!listed && !(first && inventory.members!.size === 0)) {
       fail(
         'UnknownMember',
         `${member} is not in the directory`,
         undefined,
-        didYouMean(member, facts.members!) ?? 'add them to "members" in the state file',
+        didYouMean(member, inventory.members!) ?? 'add them to "members" in the state file',
       );
     }
     if (!first) return false;
@@ -40,16 +40,16 @@ function admit({ model, state, audit }: Backend, member: string, actor: string):
   });
 }
 
-export async function issueToken(context: Context, options: BackendOptions, who: string): Promise<number> {
-  const backend = await openBackend(context, options);
-  const { model, path, tokens, audit } = backend;
+export async function issueToken(context: Context, options: StoreOptions, who: string): Promise<number> {
+  const store = await openStore(context, options);
+  const { model, path, tokens, audit } = store;
   const spelt = spellMember(model, who);
   if (isProblem(spelt)) fail(spelt.code, spelt.message, undefined, spelt.hint);
   if (isTeam(spelt.value))
     fail('InvalidMember', 'a team cannot hold a token', undefined, 'name a user or a service user');
   const actor = localActor(context.io.env);
   if (!existsSync(path)) createFiles(dirname(path), new Map([[basename(path), EMPTY_STATE]]));
-  if (await admit(backend, spelt.value, actor))
+  if (await admit(store, spelt.value, actor))
     context.notice(`${spelt.value} is the first member, and now holds ${model.admin[0]}.`);
 
   const { token, record } = newToken(spelt.value, context.now());
@@ -61,18 +61,18 @@ export async function issueToken(context: Context, options: BackendOptions, who:
   return EXIT.done;
 }
 
-export async function listTokens(context: Context, options: BackendOptions): Promise<number> {
-  const backend = await openBackend(context, options);
-  backend.state.read();
-  const tokens = backend.tokens.list().map(({ id, member, issued }) => ({ id, member, issued }));
+export async function listTokens(context: Context, options: StoreOptions): Promise<number> {
+  const store = await openStore(context, options);
+  store.state.read();
+  const tokens = store.tokens.list().map(({ id, member, issued }) => ({ id, member, issued }));
   printResult(context, { tokens }, () =>
     blocks(tokens.map(({ id, member, issued }) => printable(`${id}  ${issued}  ${member}`))),
   );
   return EXIT.done;
 }
 
-export async function revokeToken(context: Context, options: BackendOptions, id: string): Promise<number> {
-  const { model, tokens, audit } = await openBackend(context, options);
+export async function revokeToken(context: Context, options: StoreOptions, id: string): Promise<number> {
+  const { model, tokens, audit } = await openStore(context, options);
   // What was given is not echoed: it may be the token itself.
   const { member } =
     tokens.list().find((token) => token.id === id) ??

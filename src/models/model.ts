@@ -54,6 +54,7 @@ export interface Model {
     oneParent?: boolean;
     sharedNames?: boolean;
     rootRoles?: boolean;
+    needMembership?: boolean;
     nesting?: 'allowed' | 'forbidden';
   };
   visibility?: {

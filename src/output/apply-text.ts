@@ -1,4 +1,4 @@
-import type { RunResult } from '../apply/run';
+import type { RunResult } from '../apply/apply-plan';
 import { isDefinition, succeeded, type Step } from '../apply/steps';
 import { groupBy } from '../core/collections';
 import { count, number, printable } from '../core/text';

@@ -2,7 +2,7 @@ import type { Definition } from '../core/snapshot';
 import { count, number } from '../core/text';
 import { roleLines } from '../models/roles';
 import { OVERRIDES } from '../plan/guards/overrides';
-import type { Flag, Plan, PlannedChange, Reason } from '../plan/plan';
+import type { Flag, LeftAloneReason, Plan, PlannedChange } from '../plan/plan';
 
 /** The words that every format of a plan shares. None of it is escaped. */
 
@@ -15,7 +15,7 @@ export const FLAGS: Record<Flag, string> = {
   'no-effect': 'takes nothing away',
 };
 
-const REASONS: Record<Reason, string> = {
+const REASONS: Record<LeftAloneReason, string> = {
   ignored: 'ignored',
   unmanaged: 'outside manage',
   locked: 'locked',
@@ -78,7 +78,9 @@ export function summaryOf({ summary, definitions, changes, admins, leftAlone }: 
       ? 'No changes.'
       : `Plan: ${number(summary.add)} to add, ${number(summary.change)} to change, ${number(summary.remove)} to remove` +
         `${definitions.length > 0 ? `, ${count(definitions.length, 'definition')}` : ''}.`;
-  const reasons = Object.entries(leftAlone).map(([reason, total]) => `${number(total)} ${REASONS[reason as Reason]}`);
+  const reasons = Object.entries(leftAlone).map(
+    ([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`,
+  );
   const rest = `${number(summary.unchanged)} unchanged, ${number(summary.ignored)} left alone${reasons.length > 0 ? ` (${reasons.join(', ')})` : ''}.`;
   return `${work} ${rest} Admins: ${number(admins.before)} → ${number(admins.after)}.`;
 }

@@ -12,7 +12,7 @@ function roleDefinitions(
   { prune }: PlanOptions,
   diagnostics: Diagnostic[],
 ): Definition[] {
-  const existing = new Map(live.facts.roles.map((role) => [role.name, role]));
+  const existing = new Map(live.inventory.roles.map((role) => [role.name, role]));
   return [...roles.values()].flatMap(({ name, spec: written, at }): Definition | [] => {
     const old = existing.get(name);
     // A Role without a description leaves the backend's alone.
@@ -34,7 +34,7 @@ function roleDefinitions(
 
 function teamDefinitions(
   documents: Documents,
-  { model, facts: { teams, members } }: State,
+  { model, inventory: { teams, members } }: State,
   diagnostics: Diagnostic[],
 ): Definition[] {
   const missing =

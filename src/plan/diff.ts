@@ -6,7 +6,7 @@ import { compare } from '../core/text';
 import { hasSlots, raises, rankOf, slotOf, splitGrant } from '../models/grants';
 import type { Desired, Origin } from '../repository/compile/desired';
 import type { Ownership } from './ownership';
-import type { PlanOptions, Reason } from './plan';
+import type { LeftAloneReason, PlanOptions } from './plan';
 
 export interface Difference extends Change {
   origins: Origin[];
@@ -17,7 +17,7 @@ export interface Difference extends Change {
 export interface Diff {
   changes: Difference[];
   unchanged: number;
-  leftAlone: { binding: Binding; reason: Reason }[];
+  leftAlone: { binding: Binding; reason: LeftAloneReason }[];
 }
 
 type Wanted = Map<string, Origin[]>;

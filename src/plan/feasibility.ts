@@ -14,14 +14,20 @@ import type { Difference } from './diff';
 export type Checked = Difference & { blocked?: string };
 
 /** Each member, resource and role that the backend does not know, reported once at the first line that names it. */
-function findUnknowns(desired: Desired, { model, facts }: State, diagnostics: Diagnostic[]): Map<string, string> {
+function findUnknowns(desired: Desired, { model, inventory }: State, diagnostics: Diagnostic[]): Map<string, string> {
   const unknowns = new Map<string, string>();
-  if (!facts.members && !facts.resources && !facts.teams && !facts.unknownMembers.size && !model.liveRoles)
+  if (
+    !inventory.members &&
+    !inventory.resources &&
+    !inventory.teams &&
+    !inventory.unknownMembers.size &&
+    !model.liveRoles
+  )
     return unknowns;
   const suggest = {
-    UnknownMember: suggester([...(facts.members ?? []), ...(facts.teams ?? [])]),
-    UnknownResource: suggester(facts.resources ?? []),
-    UnknownRole: suggester(new Set(facts.roles.map(({ name }) => name))),
+    UnknownMember: suggester([...(inventory.members ?? []), ...(inventory.teams ?? [])]),
+    UnknownResource: suggester(inventory.resources ?? []),
+    UnknownRole: suggester(new Set(inventory.roles.map(({ name }) => name))),
   };
   const reported = new Set<string>();
   function report(
@@ -38,8 +44,8 @@ function findUnknowns(desired: Desired, { model, facts }: State, diagnostics: Di
       error(code, message, at, suggest[code](name) ?? 'correct it, create it in the backend, or delete this line'),
     );
   }
-  const roles = new Set(facts.roles.map(({ name, resource }) => (resource ? `${name} on ${resource}` : name)));
-  const missingTeam = (team: string) => desired.external.has(team) && !knowsTeam(facts, team);
+  const roles = new Set(inventory.roles.map(({ name, resource }) => (resource ? `${name} on ${resource}` : name)));
+  const missingTeam = (team: string) => desired.external.has(team) && !knowsTeam(inventory, team);
   const checked = new Set<string>();
 
   function checkGrant(text: string, { at }: Origin): void {
@@ -47,7 +53,7 @@ function findUnknowns(desired: Desired, { model, facts }: State, diagnostics: Di
     const team = seatOf(text);
     if (team) {
       if (missingTeam(team)) report(text, 'UnknownMember', team, at);
-    } else if (!knowsResource(facts, grant)) report(text, 'UnknownResource', grant.resource, at);
+    } else if (!knowsResource(inventory, grant)) report(text, 'UnknownResource', grant.resource, at);
     else if (
       model.liveRoles &&
       !model.roles.has(grant.role) &&
@@ -59,7 +65,7 @@ function findUnknowns(desired: Desired, { model, facts }: State, diagnostics: Di
   }
 
   for (const [member, grants] of desired.bindings) {
-    const unknown = isTeam(member) ? missingTeam(member) : !knowsMember(facts, member);
+    const unknown = isTeam(member) ? missingTeam(member) : !knowsMember(inventory, member);
     for (const [grant, origins] of grants) {
       if (unknown && !unknowns.has(member)) report(member, 'UnknownMember', member, memberPlace(origins[0]!, member));
       if (checked.has(grant)) continue;
@@ -77,9 +83,9 @@ export function checkFeasibility(
   live: State,
   diagnostics: Diagnostic[],
 ): Checked[] {
-  const { model, facts } = live;
+  const { model, inventory } = live;
   const unknowns = findUnknowns(desired, live, diagnostics);
-  const unwritable = facts.unwritable.map(({ member = '*', resource = '*', reason }) => ({
+  const unwritable = inventory.unwritable.map(({ member = '*', resource = '*', reason }) => ({
     member: glob(member),
     resource: glob(resource),
     reason,
@@ -102,7 +108,7 @@ export function checkFeasibility(
     if (unknown) return { ...change, blocked: unknown };
     const failed =
       action === 'add'
-        ? facts.failedInvitations
+        ? inventory.failedInvitations
             .get(member)
             ?.find(
               ({ resource = model.root }) =>

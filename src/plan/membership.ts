@@ -1,6 +1,6 @@
 import { rootBindings } from '../access/state/admins';
 import { heldBy, type State } from '../access/state/state';
-import { project } from '../access/state/with-steps';
+import { withSteps } from '../access/state/with-steps';
 import { isTeam, seatOf } from '../core/binding';
 import { memoize } from '../core/collections';
 import { error, type Diagnostic } from '../core/diagnostic';
@@ -22,8 +22,9 @@ export interface Membership {
 /** For a backend on which a seat would invite an outsider, and leaving the organisation ends all of a member's access. */
 export function checkMembership(changes: Checked[], desired: Desired, live: State): Membership {
   const { model } = live;
-  const after = project(live, changes);
   const found: Membership = { changes, leavers: new Set(), conflicts: [], obstacles: [] };
+  if (!model.teams.needMembership) return found;
+  const after = withSteps(live, changes);
   const belongs = memoize(
     (member: string) =>
       rootBindings(live, member).length > 0 || hasRootGrant(model, desired.bindings.get(member)?.keys()),

@@ -3,10 +3,10 @@ import { kindOf, seatOf, type Binding } from '../core/binding';
 import { memoize } from '../core/collections';
 import { roleOf, splitGrant } from '../models/grants';
 import type { Scope } from '../repository/config/scope';
-import type { Reason } from './plan';
+import type { LeftAloneReason } from './plan';
 
 /** Says why rbac leaves a live binding alone, if it does. Every other binding is managed. */
-export type Ownership = (binding: Binding) => Exclude<Reason, 'inherited' | 'kept'> | undefined;
+export type Ownership = (binding: Binding) => Exclude<LeftAloneReason, 'inherited' | 'kept'> | undefined;
 
 export function ownership(
   live: State,
@@ -14,18 +14,18 @@ export function ownership(
   external: ReadonlySet<string>,
   declaredRoles: Iterable<string>,
 ): Ownership {
-  const { model, facts } = live;
+  const { model, inventory } = live;
   // A role that only the backend still defines is known too, or deleting a Role would leave its holders in place.
-  const roles = new Set([...declaredRoles, ...facts.roles.map(({ name }) => name)]);
+  const roles = new Set([...declaredRoles, ...inventory.roles.map(({ name }) => name)]);
   const byGrant = memoize((text: string) => {
     const grant = splitGrant(model, text);
     const typeKnown = grant.type === model.root || grant.type === 'team' || model.types.has(grant.type);
     if (!typeKnown || !roleOf(model, grant, roles)) return 'unknown';
     const team = seatOf(text);
-    return team && (external.has(team) || facts.unlistedTeams.has(team)) ? 'external' : undefined;
+    return team && (external.has(team) || inventory.unlistedTeams.has(team)) ? 'external' : undefined;
   });
   return ({ member, grant, locked }) =>
     locked !== undefined
       ? 'locked'
-      : (scope?.(member, grant) ?? (model.memberKinds.has(kindOf(member)) ? byGrant(grant) : 'unknown'));
+      : (scope?.excludes(member, grant) ?? (model.memberKinds.has(kindOf(member)) ? byGrant(grant) : 'unknown'));
 }

@@ -29,7 +29,7 @@ export interface Risk {
   details: string[];
 }
 
-export type Reason = 'ignored' | 'unmanaged' | 'locked' | 'unknown' | 'external' | 'inherited' | 'kept';
+export type LeftAloneReason = 'ignored' | 'unmanaged' | 'locked' | 'unknown' | 'external' | 'inherited' | 'kept';
 
 export interface Refusal {
   code: GuardCode;
@@ -55,7 +55,7 @@ export interface Plan {
   definitions: PlannedDefinition[];
   changes: PlannedChange[];
   summary: { add: number; change: number; remove: number; unchanged: number; ignored: number };
-  leftAlone: Partial<Record<Reason, number>>;
+  leftAlone: Partial<Record<LeftAloneReason, number>>;
   admins: { before: number; after: number };
   impact: Impact[];
   refusals: Refusal[];

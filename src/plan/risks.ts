@@ -1,5 +1,6 @@
 import { describeExpectation } from '../access/tests';
 import { sortedUnique } from '../core/collections';
+import type { Config } from '../repository/config/load';
 import type { Repository } from '../repository/load';
 import type { Risk } from './plan';
 
@@ -21,25 +22,40 @@ function fileRisk(kind: Risk['kind'], name: string, before: string | undefined, 
   return [{ kind, message: `${name} is ${verb(before, after)}`, details: differing(linesOf(before), linesOf(after)) }];
 }
 
+function configRisks(base: Config | undefined, head: Config): Risk[] {
+  const switched = base && !base.modelFile && !head.modelFile && base.model.name !== head.model.name;
+  const message = `the model changes from ${base?.model.name} to ${head.model.name}`;
+  return [
+    ...fileRisk('config', head.file ?? base?.file ?? '', base?.text, head.text),
+    ...fileRisk('model', `the model file ${head.modelFile ?? base?.modelFile}`, base?.modelText, head.modelText),
+    ...(switched ? [{ kind: 'model' as const, message, details: [] }] : []),
+  ];
+}
+
 type Described = (repository?: Repository) => Map<string, string[]>;
 
 const testsOf: Described = (repository) =>
   new Map(
-    repository?.documents.tests.map(({ name, expect }) => [`AccessTest ${name}`, expect.map(describeExpectation)]),
+    repository?.system.documents.tests.map(({ name, expect }) => [
+      `AccessTest ${name}`,
+      expect.map(describeExpectation),
+    ]),
   );
 
 const resourcesOf: Described = (repository) =>
   new Map(
-    [...(repository?.documents.resources.values() ?? [])].map(({ name, owner, draft, deleted, gated, contains }) => {
-      const facts = [
-        owner && `owner ${owner}`,
-        draft && 'draft',
-        deleted && 'deleted',
-        gated && 'gated',
-        ...contains.map((inner) => `contains ${inner}`),
-      ];
-      return [`Resource ${name}`, facts.filter((fact) => typeof fact === 'string')];
-    }),
+    [...(repository?.system.documents.resources.values() ?? [])].map(
+      ({ name, owner, draft, deleted, gated, contains }) => {
+        const facts = [
+          owner && `owner ${owner}`,
+          draft && 'draft',
+          deleted && 'deleted',
+          gated && 'gated',
+          ...contains.map((inner) => `contains ${inner}`),
+        ];
+        return [`Resource ${name}`, facts.filter((fact) => typeof fact === 'string')];
+      },
+    ),
   );
 
 function documentRisks(
@@ -57,19 +73,8 @@ function documentRisks(
 
 /** What a change does to the rules by which it is judged: the configuration, the model, the tests and the facts. */
 export function findRisks(base: Repository | undefined, head: Repository): Risk[] {
-  const switched = base && !base.modelFile && !head.modelFile && base.model.name !== head.model.name;
   return [
-    ...fileRisk('config', head.config.file ?? base?.config.file ?? '', base?.config.text, head.config.text),
-    ...fileRisk('model', `the model file ${head.modelFile ?? base?.modelFile}`, base?.modelText, head.modelText),
-    ...(switched
-      ? [
-          {
-            kind: 'model' as const,
-            message: `the model changes from ${base.model.name} to ${head.model.name}`,
-            details: [],
-          },
-        ]
-      : []),
+    ...configRisks(base?.config, head.config),
     ...documentRisks('test', testsOf, base, head),
     ...documentRisks('resource', resourcesOf, base, head),
   ];

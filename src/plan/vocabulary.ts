@@ -10,16 +10,18 @@ import { isProblem } from '../models/spelling';
 import type { Documents } from '../repository/documents/documents';
 
 /** A slip in a name would make `cannot` pass for ever. It is only a warning, since the name may be of someone who has gone. */
-function strangers({ tests }: Documents, { model, facts }: State): Diagnostic[] {
+function strangers({ tests }: Documents, { model, inventory }: State): Diagnostic[] {
   const hint = 'correct it, or delete the expectation';
   return tests
     .flatMap(({ expect }) => expect)
     .flatMap(({ at, members, resource }) => {
-      const unknown = members.filter(({ value }) => !isTeam(value) && !isPattern(value) && !knowsMember(facts, value));
+      const unknown = members.filter(
+        ({ value }) => !isTeam(value) && !isPattern(value) && !knowsMember(inventory, value),
+      );
       const known =
         isPattern(resource) ||
         model.actions?.paths ||
-        knowsResource(facts, splitGrant(model, `any:${baseOf(model, resource)}`));
+        knowsResource(inventory, splitGrant(model, `any:${baseOf(model, resource)}`));
       return [
         ...unknown.map((entry) => warning('UnknownMember', `the backend does not know ${entry.value}`, entry, hint)),
         ...(known ? [] : [warning('UnknownResource', `the backend does not know ${resource}`, at, hint)]),
@@ -34,10 +36,10 @@ export const checkVocabulary = (documents: Documents, live: State): Diagnostic[]
 ];
 
 /** Where actions are open-ended, the backend knows more of them than lint could: the roles and tests are checked again. */
-function strangeActions({ roles, tests }: Documents, { model, facts }: State): Diagnostic[] {
+function strangeActions({ roles, tests }: Documents, { model, inventory }: State): Diagnostic[] {
   if (!model.actions) return [];
-  const catalogue = facts.permissions;
-  const vocabulary = { catalogue, roles: [...facts.roles, ...[...roles.values()].map(({ spec }) => spec)] };
+  const catalogue = inventory.permissions;
+  const vocabulary = { catalogue, roles: [...inventory.roles, ...[...roles.values()].map(({ spec }) => spec)] };
   const actions = catalogue ? [...roles.values()].flatMap((role) => role.actions) : [];
   return [
     ...actions.map((at) => ({ at, result: uncatalogued(model, at.value, catalogue!) })),

@@ -4,8 +4,9 @@ import type { Definition, Snapshot } from '../core/snapshot';
 import type { Model } from '../models/model';
 import type { ProviderConfig } from '../repository/config/config';
 
-export interface ProviderContext extends Pick<Io, 'env' | 'sleep' | 'now'> {
-  config: ProviderConfig;
+/** `Keys` are those of the provider's configuration, which the schema in its provider.yaml has checked. */
+export interface ProviderContext<Keys = unknown> extends Pick<Io, 'env' | 'sleep' | 'now'> {
+  config: ProviderConfig & Keys & { timeout?: number };
   model: Model;
   /** The folder of rbac.yaml. */
   root: string;
@@ -52,4 +53,4 @@ export interface Writer extends Reader {
   readAdmins?: () => Promise<Snapshot>;
 }
 
-export type Connect = (context: ProviderContext) => Writer | Promise<Writer>;
+export type Connect<Keys = unknown> = (context: ProviderContext<Keys>) => Writer | Promise<Writer>;

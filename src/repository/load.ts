@@ -1,24 +1,20 @@
 import { collect, error, inOrder, isError, warning, type Diagnostic } from '../core/diagnostic';
-import type { RoleDefinition } from '../core/snapshot';
-import { compare } from '../core/text';
-import { PROVIDERS } from '../providers/registry';
 import type { ParsedFile } from '../syntax/yaml';
 import { compile } from './compile/compile';
-import { listBindings, provenanceReader, type Desired } from './compile/desired';
-import type { Settings } from './config/load';
+import type { Config } from './config/load';
 import type { Documents } from './documents/documents';
 import { parseFiles } from './documents/files';
 import { readDocuments } from './documents/read';
 import { meaningOf } from './meaning';
 import { discover, normalPath } from './sources/discover';
 import type { Tree } from './sources/tree';
+import { DEFAULT_SYSTEM, hasNoPolicies, type System } from './system';
 
-/** A folder of policies, read and compiled. With any error among its diagnostics it is incomplete, and must not be planned. */
-export interface Repository extends Settings {
-  now: number;
+/** What one tree of files says. With any error among its diagnostics it is incomplete, and must not be planned. */
+export interface Repository {
+  config: Config;
   files: ParsedFile[];
-  documents: Documents;
-  desired: Desired;
+  system: System;
   diagnostics: Diagnostic[];
 }
 
@@ -28,78 +24,45 @@ export interface LoadOptions {
   files?: string[];
   /** Files of the tool's own, such as a snapshot or a plan that this run names. */
   skip?: string[];
-  /** Another revision, without errors, so that what is unchanged need not be read twice. */
+  /** Another commit's, without errors, so that what is unchanged need not be read twice. */
   earlier?: Repository;
 }
 
-export const seatsNeedMembership = ({ config }: Settings): boolean =>
-  Boolean(config.provider && PROVIDERS[config.provider.type]!.membership);
-
-/** Compiles the documents, with patterns expanded if the live resources are given. */
-export const compileFor = (
-  repository: Settings & Pick<Repository, 'documents' | 'now'>,
-  diagnostics: Diagnostic[],
-  resources?: Iterable<string>,
-) =>
-  compile(
-    repository.documents,
-    {
-      ...repository,
-      configured: repository.config.file !== undefined,
-      seatsNeedMembership: seatsNeedMembership(repository),
-      resources,
-    },
-    diagnostics,
+async function readFiles(tree: Tree, config: Config, options: LoadOptions, diagnostics: Diagnostic[]) {
+  const { files, skip = [], earlier } = options;
+  const own = new Set(
+    [config.file, config.modelFile, config.stateFile, ...skip].map((path) => path && normalPath(path)),
   );
-
-export const hasNoPolicies = ({ documents }: Pick<Repository, 'documents'>): boolean => documents.policies.length === 0;
-
-export const hasNoDocuments = ({ documents }: Repository): boolean =>
-  documents.policies.length +
-    documents.teams.size +
-    documents.roles.size +
-    documents.resources.size +
-    documents.tests.length ===
-  0;
-
-export const customRoles = ({ documents }: Repository): RoleDefinition[] =>
-  [...documents.roles.values()].map(({ name, spec }) => ({ name, ...spec })).sort((a, b) => compare(a.name, b.name));
-
-/** What `compile` prints, which is also a snapshot. */
-export function compiledSnapshot(repository: Repository) {
-  const [roles, provenance] = [customRoles(repository), provenanceReader()];
-  const bindings = listBindings(repository.desired.bindings, ({ member, grant }, origins) => ({
-    member,
-    grant,
-    ...provenance(origins),
-  }));
-  return { roles: roles.length > 0 ? roles : undefined, bindings };
+  const paths = (files ?? (await discover(tree, config.policies, diagnostics))).filter((path) => !own.has(path));
+  await tree.preload?.(paths);
+  return parseFiles(tree, paths, diagnostics, earlier?.files);
 }
 
-export async function loadRepository(
-  tree: Tree,
-  settings: Settings,
-  { now, files: given, skip = [], earlier }: LoadOptions,
-): Promise<Repository> {
-  const { config, model, modelFile } = settings;
-  const diagnostics: Diagnostic[] = [];
-  const own = new Set([config.file, modelFile, config.provider?.path, ...skip].map((path) => path && normalPath(path)));
-  const found = given ?? (await discover(tree, config.policies, diagnostics));
-  const paths = found.filter((path) => !own.has(path));
-  await tree.preload?.(paths);
-  const files = parseFiles(tree, paths, diagnostics, earlier?.files);
-  const documents = readDocuments(
-    files,
-    model,
-    diagnostics,
-    earlier && meaningOf(earlier.model) === meaningOf(model) ? earlier.documents : undefined,
-  );
-  const desired = collect(diagnostics, () => compileFor({ ...settings, documents, now }, diagnostics));
+function compileSystem(config: Config, documents: Documents, now: number, diagnostics: Diagnostic[]) {
+  const { model, provider, scope, guards, file: configFile } = config;
+  const system = { name: DEFAULT_SYSTEM, model, provider, scope, guards, configFile, documents, now };
+  const desired = collect(diagnostics, () => compile(system, diagnostics));
+  return {
+    ...system,
+    desired: desired ?? { bindings: new Map(), size: 0, lapsed: new Map(), external: new Set<string>() },
+  };
+}
 
-  if (hasNoPolicies({ documents }) && !given && !diagnostics.some(isError)) {
-    const hint = config.file ? 'write one, or run "rbac import"' : 'run "rbac init", or name the folder with -C';
-    diagnostics.push((config.file ? warning : error)('NoPolicies', 'no policy was found', config.file, hint));
-  }
-  const nothing = { bindings: new Map(), size: 0, lapsed: new Map(), external: new Set<string>() };
-  return { ...settings, now, files, documents, desired: desired ?? nothing, diagnostics: inOrder(diagnostics) };
+function noPolicies({ file }: Config): Diagnostic {
+  const hint = file ? 'write one, or run "rbac import"' : 'run "rbac init", or name the folder with -C';
+  return (file ? warning : error)('NoPolicies', 'no policy was found', file, hint);
+}
+
+/** Files to documents to desired bindings. Each step goes on past a fault, so that one run shows every problem. */
+export async function loadRepository(tree: Tree, config: Config, options: LoadOptions): Promise<Repository> {
+  const { now, earlier } = options;
+  const found: Diagnostic[] = [];
+  const files = await readFiles(tree, config, options, found);
+  const sameModel = earlier && meaningOf(earlier.config.model) === meaningOf(config.model);
+  const documents = readDocuments(files, config.model, found, sameModel ? earlier.system.documents : undefined);
+  const system = compileSystem(config, documents, now, found);
+  if (hasNoPolicies(system) && !options.files && !found.some(isError)) found.push(noPolicies(config));
+
+  const diagnostics = inOrder(found);
+  return { config, files, system: { ...system, warnings: diagnostics.filter((item) => !isError(item)) }, diagnostics };
 }

@@ -1,4 +1,4 @@
-import { createWorld } from '../access/evaluator';
+import { createEvaluator } from '../access/evaluator';
 import { can, parseMember, parseQuestion } from '../access/queries';
 import { collect, messageWithHint, type Diagnostic } from '../core/diagnostic';
 import checkRequest from '../generated/schemas/check-request';
@@ -15,8 +15,8 @@ export const postCheck: Route = ({ model, state, resources, audit }, { caller, b
   }));
   if (!parsed) return refuse(422, messageWithHint(problems[0]!), { code: problems[0]!.code });
 
-  // A world remembers each member and resource that it was asked about, so none outlives its request.
-  const answer = can(createWorld(live, { resources }), parsed.member, parsed);
+  // An evaluator remembers each member and resource that it was asked about, so none outlives its request.
+  const answer = can(createEvaluator(live, { resources }), parsed.member, parsed);
   const event = { actor: caller, resource_scope: parsed.resource, member: parsed.member, action: parsed.permission };
   audit([
     answer.allowed

@@ -14,8 +14,8 @@ function faultOf(text: string, result: Spelling | Problem): Rejection | undefine
 
 /** Whatever is defined or granted must be something that policies could say. Anything at all may be removed. */
 export function objectionTo(changes: Change[], definitions: Definition[], after: State): Rejection | undefined {
-  const { model, facts } = after;
-  const roles = new Set(facts.roles.map(({ name }) => name));
+  const { model, inventory } = after;
+  const roles = new Set(inventory.roles.map(({ name }) => name));
   for (const definition of definitions) {
     const [problem] = definition.kind === 'Role' ? roleProblems(model, definition.name, definition.spec, roles) : [];
     if (problem) return { code: problem.code, reason: problem.message };

@@ -6,7 +6,7 @@ import { foldMember } from '../models/grants';
 import { postChanges } from './changes-route';
 import { postCheck } from './check-route';
 import { getSnapshot } from './snapshot-route';
-import { refuse, stateOf, type Answer, type Backend, type Route } from './store';
+import { refuse, stateOf, type Route, type RouteResult, type Store } from './store';
 
 export const ROUTES = new Map<string, { method: string; route: Route }>([
   ['/v1/snapshot', { method: 'GET', route: getSnapshot }],
@@ -25,12 +25,12 @@ async function readBody(request: IncomingMessage): Promise<Buffer | undefined> {
 }
 
 /** The member behind a request. A token stops working while its member is suspended or gone from the directory. */
-function authenticate({ model, state, tokens, audit }: Backend, request: IncomingMessage): string | undefined {
+function authenticate({ model, state, tokens, audit }: Store, request: IncomingMessage): string | undefined {
   const token = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
   const record = token === undefined ? undefined : tokens.find(token);
   const member = record && foldMember(model, record.member);
-  const facts = member === undefined ? undefined : stateOf(state.read().snapshot, model).facts;
-  const valid = facts !== undefined && knowsMember(facts, member!) && !facts.suspended.has(member!);
+  const inventory = member === undefined ? undefined : stateOf(state.read().snapshot, model).inventory;
+  const valid = inventory !== undefined && knowsMember(inventory, member!) && !inventory.suspended.has(member!);
   const event = { actor: member ?? 'anonymous', resource_scope: model.root, key: record?.id };
   audit([
     valid
@@ -40,8 +40,8 @@ function authenticate({ model, state, tokens, audit }: Backend, request: Incomin
   return valid ? member : undefined;
 }
 
-async function answer(backend: Backend, request: IncomingMessage): Promise<Answer> {
-  const caller = authenticate(backend, request);
+async function answer(store: Store, request: IncomingMessage): Promise<RouteResult> {
+  const caller = authenticate(store, request);
   if (caller === undefined) return refuse(401, 'A valid bearer token is required');
   const [path = '', query] = (request.url ?? '').split('?');
   const found = ROUTES.get(path);
@@ -55,13 +55,13 @@ async function answer(backend: Backend, request: IncomingMessage): Promise<Answe
   } catch {
     return refuse(400, 'The body is not JSON');
   }
-  return found.route(backend, { caller, query: new URLSearchParams(query), body });
+  return found.route(store, { caller, query: new URLSearchParams(query), body });
 }
 
 /** The bindings API. Any fault, in the state, the tokens or the log, ends in a 500 and changes nothing. */
-export function createApiServer(backend: Backend, log: (message: string) => void): Server {
+export function createApiServer(store: Store, log: (message: string) => void): Server {
   return createServer({ requestTimeout: 60_000, headersTimeout: 10_000 }, (request, response) => {
-    void answer(backend, request)
+    void answer(store, request)
       .catch((cause: unknown) => {
         log(messageOf(cause));
         return refuse(500, 'The server cannot answer safely; see its log');

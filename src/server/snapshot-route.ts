@@ -5,7 +5,7 @@ export const getSnapshot: Route = ({ state, pageSize }, { caller, query }) => {
   const cursor = query.get('cursor') ?? '0';
   if (!/^\d{1,9}$/.test(cursor)) return refuse(400, 'Invalid cursor');
   const { snapshot, revision } = state.read();
-  const { formatVersion, bindings, callerTeams, ...facts } = snapshot;
+  const { formatVersion, bindings, callerTeams, ...rest } = snapshot;
   const start = Number(cursor);
   const end = start + pageSize;
   const next = end < bindings.length ? String(end) : undefined;
@@ -13,7 +13,7 @@ export const getSnapshot: Route = ({ state, pageSize }, { caller, query }) => {
     status: 200,
     body: {
       formatVersion,
-      ...(start === 0 ? facts : {}),
+      ...(start === 0 ? rest : {}),
       revision,
       caller,
       next,

@@ -8,7 +8,7 @@ import type { Model } from '../models/model';
 import type { TokenFile } from './tokens';
 
 /** What the reference server serves. */
-export interface Backend {
+export interface Store {
   model: Model;
   state: StateFile;
   tokens: TokenFile;
@@ -26,20 +26,20 @@ export interface Call {
   body: unknown;
 }
 
-export interface Answer {
+export interface RouteResult {
   status: number;
   body: object;
 }
 
-export type Route = (backend: Backend, call: Call) => Answer | Promise<Answer>;
+export type Route = (store: Store, call: Call) => RouteResult | Promise<RouteResult>;
 
-export const refuse = (status: number, error: string, more: object = {}): Answer => ({
+export const refuse = (status: number, error: string, more: object = {}): RouteResult => ({
   status,
   body: { error, ...more },
 });
 
 /** For a body that has just failed its schema. */
-export const refuseShape = ({ errors }: ValidateFunction): Answer =>
+export const refuseShape = ({ errors }: ValidateFunction): RouteResult =>
   refuse(400, `${errors![0]!.instancePath || 'the body'} ${errors![0]!.message}`);
 
 const states = new WeakMap<Snapshot, State>();

@@ -4,27 +4,22 @@ import { LIMITS } from '../core/limits';
 import { describePlace, type Place, type Source } from '../core/source';
 import { didYouMean } from '../core/suggest';
 import { number, quote } from '../core/text';
+import { BOOLEAN_KEYS, NUMBER_KEYS } from '../generated/data';
 import type { Field, Node } from './node';
 
-/** Every scalar keeps its text (`name: 007`), except under these keys, which the schemas type otherwise. */
-const BOOLEAN_KEYS = new Set(
-  `external draft deleted gated propagate inCluster foldCase service manyRoles versions paths additive overrides scope
-   inherited oneRolePerResource nearestRoleDecides liveRoles builtinAdmin expand oneParent sharedNames rootRoles`.split(
-    /\s+/,
-  ),
-);
-const NUMBER_KEYS = new Set(['minAdmins', 'maxRemovalPercent', 'timeout', 'rank', 'maxBytes']);
+/** Every scalar keeps its text (`name: 007`), except under the keys that a schema types otherwise. */
+const [BOOLEANS, NUMBERS] = [new Set(BOOLEAN_KEYS), new Set(NUMBER_KEYS)];
 
 function scalarValue(scalar: Scalar, key: string | undefined): unknown {
   const text = String(scalar.value);
   if (scalar.type !== 'PLAIN' || scalar.tag) return text;
   if (text === '' || text === '~' || text === 'null') return null;
   if (key === undefined) return text;
-  if (key === 'maintainers' || BOOLEAN_KEYS.has(key)) {
+  if (BOOLEANS.has(key)) {
     if (/^(true|yes|on)$/i.test(text)) return true;
     if (/^(false|no|off)$/i.test(text)) return false;
   }
-  return NUMBER_KEYS.has(key) && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
+  return NUMBERS.has(key) && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
 }
 
 export function tooDeep(place: Place): never {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { createWorld } from '../../src/access/evaluator';
+import { createEvaluator } from '../../src/access/evaluator';
 import { can, whoCan } from '../../src/access/queries';
 import { loadRepository } from '../../src/repository/load';
-import { review } from '../../src/plan/make-plan';
-import { loadSettings } from '../../src/repository/config/load';
+import { makePlan } from '../../src/plan/make-plan';
+import { loadConfig } from '../../src/repository/config/load';
 import { workingTree } from '../../src/repository/sources/working-tree';
 import { editSnapshot } from '../../src/access/state/edit';
 import { toState } from '../../src/access/state/state';
@@ -119,11 +119,11 @@ describe.each(Object.entries(MODELS))(
         roles: [{ name: 'custom', ...live.spec }],
       });
       const tree = workingTree(space.dir);
-      const loaded = await loadRepository(tree, await loadSettings(tree, 'rbac.yaml'), { now: 0 });
-      const { plan } = review(loaded, before, { prune: true, allowed: new Map() });
+      const { system: loaded } = await loadRepository(tree, await loadConfig(tree, 'rbac.yaml'), { now: 0 });
+      const { plan } = makePlan(loaded, before, { prune: true, allowed: new Map() });
       const after = editSnapshot(before, toState(before, loaded.model), plan.changes, plan.definitions);
       const worlds = [before, after].map((state) =>
-        createWorld(toState(state, loaded.model), { resources: loaded.documents.resources }),
+        createEvaluator(toState(state, loaded.model), { resources: loaded.documents.resources }),
       );
       const questions = (permissions ?? loaded.model.permissions).flatMap((permission) =>
         ['org', ...resources].map((resource) => ({ permission, resource })),

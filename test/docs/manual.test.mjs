@@ -103,6 +103,11 @@ describe('the reference', () => {
     },
   );
 
+  it('takes a newcomer through files that exist', () => {
+    const named = [...read('docs/development.md').matchAll(/`([\w-]+\/[\w/-]+\.ts)`/g)].map(([, path]) => path);
+    expect([named.length > 15, named.filter((path) => !existsSync(join(ROOT, 'src', path)))]).toEqual([true, []]);
+  });
+
   it.each(PAGES)('%s links only to what exists, and is listed in the README', (page) => {
     const anchors = (path) =>
       [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>

@@ -44,19 +44,19 @@ it('ships the program, the library and the schemas, and nothing else', () => {
   );
 });
 
-it('runs the main job, also when the code cache is of no use', () => {
-  const home = installed();
-  for (const caches of [{}, { 'lint.cache': 'from another V8', 'cli.cache': null }]) {
-    home.write(
-      Object.fromEntries(
-        Object.entries(caches).map(([file, content]) => [`node_modules/${name}/dist/${file}`, content]),
-      ),
-    );
-    const { dir } = workspace();
-    expect(
-      ['init', '-C . lint', 'apply --yes', 'plan --detailed-exitcode'].map((line) => home.rbac(line, dir).status),
-    ).toEqual([0, 0, 0, 0]);
-  }
+it('runs the main job', () => {
+  const [home, { dir }] = [installed(), workspace()];
+  expect(
+    ['init', '-C . lint', 'apply --yes', 'plan --detailed-exitcode'].map((line) => home.rbac(line, dir).status),
+  ).toEqual([0, 0, 0, 0]);
+});
+
+it('ships its code as two plain bundles, the program and the library', () => {
+  expect(shipped.filter((path) => /^dist\/[^/]+$/.test(path)).sort()).toEqual([
+    'dist/THIRD-PARTY-LICENSES.txt',
+    'dist/cli.js',
+    'dist/index.js',
+  ]);
 });
 
 it.each(Object.keys(PROVIDERS).filter((type) => type !== 'file'))(

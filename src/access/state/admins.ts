@@ -32,14 +32,14 @@ export function adminTeams(state: State): Set<string> {
  * counts as one, and after a change only if it was an admin `before`: nobody can tell that it is not empty.
  */
 export function adminsOf(state: State, before?: ReadonlySet<string>): Set<string> {
-  const { facts, model } = state;
+  const { inventory, model } = state;
   const admins = new Set<string>();
   const count = (member: string) => {
-    if (!isTeam(member) && model.memberKinds.has(kindOf(member)) && knowsMember(facts, member)) admins.add(member);
+    if (!isTeam(member) && model.memberKinds.has(kindOf(member)) && knowsMember(inventory, member)) admins.add(member);
   };
   for (const binding of state.index().adminBindings) if (isActive(state, binding)) count(binding.member);
   for (const team of adminTeams(state)) {
-    if (facts.unlistedTeams.has(team) && (!before || before.has(team))) admins.add(team);
+    if (inventory.unlistedTeams.has(team) && (!before || before.has(team))) admins.add(team);
     for (const seat of state.index().seats.get(team) ?? []) {
       if (passesOn(state, seat) && hasJoined(state, seat.member)) count(seat.member);
     }
@@ -49,10 +49,10 @@ export function adminsOf(state: State, before?: ReadonlySet<string>): Set<string
 
 /** The caller, and every team through which the caller holds something. */
 export const callerAndTeams = (state: State): Set<string> =>
-  withTeams(state, state.facts.caller ? [state.facts.caller, ...state.facts.callerTeams] : []);
+  withTeams(state, state.inventory.caller ? [state.inventory.caller, ...state.inventory.callerTeams] : []);
 
 export function callerIsAdmin(state: State, admins: ReadonlySet<string>): boolean {
-  const { caller, callerTeams } = state.facts;
+  const { caller, callerTeams } = state.inventory;
   if (caller === undefined) return false;
   return admins.has(caller) || (callerTeams.length > 0 && callerTeams.some((team) => adminTeams(state).has(team)));
 }

@@ -7,10 +7,10 @@ export function canonical(snapshot: Snapshot): Snapshot {
   const byText = (a: unknown, b: unknown) => compare(JSON.stringify(a), JSON.stringify(b));
   const sort = (value: unknown) =>
     Array.isArray(value) ? value.toSorted(typeof value[0] === 'string' ? undefined : byText) : value;
-  const facts = Object.entries(rest).sort(([a], [b]) => compare(a, b));
+  const fields = Object.entries(rest).sort(([a], [b]) => compare(a, b));
   return {
     formatVersion,
-    ...Object.fromEntries(facts.map(([key, value]) => [key, sort(value)])),
+    ...Object.fromEntries(fields.map(([key, value]) => [key, sort(value)])),
     bindings: bindings.toSorted((a, b) => compare(a.member, b.member) || compare(a.grant, b.grant) || byText(a, b)),
   };
 }

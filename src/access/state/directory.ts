@@ -1,20 +1,20 @@
 import { isTeam } from '../../core/binding';
 import type { Grant } from '../../models/grants';
-import type { Facts } from './state';
+import type { Inventory } from './state';
 
 /** Whether the backend knows a person or service user. Without a directory it knows everyone whom it does not deny. */
-export const knowsMember = ({ members, unknownMembers }: Facts, member: string): boolean =>
+export const knowsMember = ({ members, unknownMembers }: Inventory, member: string): boolean =>
   members ? members.has(member) : !unknownMembers.has(member);
 
 const listsTeams = new WeakMap<Set<string>, boolean>();
 
 /** Whether a team exists, as far as the snapshot can tell. A directory of people alone says nothing of teams. */
-export function knowsTeam({ teams, members, unlistedTeams }: Facts, team: string): boolean {
+export function knowsTeam({ teams, members, unlistedTeams }: Inventory, team: string): boolean {
   if (teams || unlistedTeams.has(team)) return unlistedTeams.has(team) || teams!.has(team);
   if (!members) return true;
   if (!listsTeams.has(members)) listsTeams.set(members, [...members].some(isTeam));
   return members.has(team) || !listsTeams.get(members);
 }
 
-export const knowsResource = ({ resources }: Facts, { type, name, resource }: Grant): boolean =>
+export const knowsResource = ({ resources }: Inventory, { type, name, resource }: Grant): boolean =>
   !resources || name === undefined || name === '*' || type === 'team' || resources.has(resource);

@@ -21,11 +21,11 @@ function objection(state: State, change: Change, locks: Map<string, Binding[]>):
     return { code: 'LockedBinding', reason: `${revoked} of ${change.member} is locked: ${held[0]!.locked}` };
   }
   if (granted === undefined) return undefined;
-  if (!isTeam(change.member) && !knowsMember(state.facts, change.member)) {
+  if (!isTeam(change.member) && !knowsMember(state.inventory, change.member)) {
     return { code: 'UnknownMember', reason: `${change.member} is not in the directory` };
   }
   const grant = splitGrant(state.model, granted);
-  return knowsResource(state.facts, grant)
+  return knowsResource(state.inventory, grant)
     ? undefined
     : { code: 'UnknownResource', reason: `${grant.resource} does not exist` };
 }
@@ -42,7 +42,7 @@ export function editSnapshot(
 ): Snapshot | Rejection {
   const { model } = state;
   const locked = definitions.find(
-    ({ kind, name }) => kind === 'Role' && state.facts.roles.some((role) => role.name === name && role.locked),
+    ({ kind, name }) => kind === 'Role' && state.inventory.roles.some((role) => role.name === name && role.locked),
   );
   if (locked) return { code: 'LockedBinding', reason: `the role ${locked.name} is locked` };
 

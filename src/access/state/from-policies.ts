@@ -3,7 +3,7 @@ import { append } from '../../core/collections';
 import { FORMAT_VERSION, type RoleDefinition } from '../../core/snapshot';
 import type { Model } from '../../models/model';
 import type { Desired } from '../../repository/compile/desired';
-import { factsOf, makeState, type State } from './state';
+import { inventoryOf, makeState, type State } from './state';
 
 /** The state that the policies describe, with no live system behind it. Who is in an external team is not known. */
 export function stateOfPolicies(
@@ -18,7 +18,7 @@ export function stateOfPolicies(
   }
   return makeState(
     model,
-    factsOf({ formatVersion: FORMAT_VERSION, roles, unlistedTeams: [...desired.external] }, model),
+    inventoryOf({ formatVersion: FORMAT_VERSION, roles, unlistedTeams: [...desired.external] }, model),
     byMember,
   );
 }

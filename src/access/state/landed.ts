@@ -22,8 +22,8 @@ export function landedIn(state: State, { accepted }: { accepted: boolean }): (st
   });
   return (step) => {
     if ('kind' in step) {
-      if (step.kind === 'Team') return state.facts.teams?.has(`team:${step.name}`) ?? true;
-      return state.facts.roles.some((role) => role.name === step.name && sameRole(role, step.spec));
+      if (step.kind === 'Team') return state.inventory.teams?.has(`team:${step.name}`) ?? true;
+      return state.inventory.roles.some((role) => role.name === step.name && sameRole(role, step.spec));
     }
     const { exact, shown } = grantsOf(step.member);
     const [granted, revoked] = [grantedBy(step), revokedBy(step)];

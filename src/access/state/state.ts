@@ -5,7 +5,7 @@ import { foldGrant, foldMember, foldResource } from '../../models/grants';
 import type { Model } from '../../models/model';
 
 /** What a snapshot says besides its bindings, with every identifier in its one spelling. */
-export interface Facts {
+export interface Inventory {
   members?: Set<string>;
   resources?: Set<string>;
   teams?: Set<string>;
@@ -15,6 +15,7 @@ export interface Facts {
   unknownMembers: Set<string>;
   failedInvitations: Map<string, { resource?: string; reason: string }[]>;
   roles: RoleDefinition[];
+  revision?: string;
   caller?: string;
   callerTeams: string[];
   invites?: boolean;
@@ -26,13 +27,13 @@ export interface Facts {
 /** Who holds what at one moment, indexed for planning and queries. It is never changed once made. */
 export interface State {
   model: Model;
-  facts: Facts;
+  inventory: Inventory;
   byMember: Map<string, Binding[]>;
   /** The seats in each team, and the bindings of an admin grant. */
   index: () => { seats: Map<string, Binding[]>; adminBindings: Binding[] };
 }
 
-export function makeState(model: Model, facts: Facts, byMember: Map<string, Binding[]>): State {
+export function makeState(model: Model, inventory: Inventory, byMember: Map<string, Binding[]>): State {
   const index = lazy(() => {
     const seats = new Map<string, Binding[]>();
     const adminBindings: Binding[] = [];
@@ -45,10 +46,10 @@ export function makeState(model: Model, facts: Facts, byMember: Map<string, Bind
     }
     return { seats, adminBindings };
   });
-  return { model, facts, byMember, index };
+  return { model, inventory, byMember, index };
 }
 
-export function factsOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model): Facts {
+export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model): Inventory {
   const member = (text: string) => foldMember(model, text);
   const members = (list: string[] = []) => new Set(list.map(member));
   // Backends name a team either way.
@@ -63,6 +64,7 @@ export function factsOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model): Fac
     unknownMembers: members(snapshot.unknownMembers),
     failedInvitations: groupBy(snapshot.failedInvitations ?? [], (failed) => member(failed.member)),
     roles: snapshot.roles ?? [],
+    revision: snapshot.revision,
     caller: snapshot.caller ? member(snapshot.caller) : undefined,
     callerTeams: [...teams(snapshot.callerTeams)],
     invites: snapshot.invites,
@@ -90,11 +92,11 @@ export function toState(snapshot: Snapshot, model: Model): State {
     const grant = fold(binding.grant);
     held.push(member === spelt && grant === binding.grant ? binding : { ...binding, member, grant });
   }
-  return makeState(model, factsOf(snapshot, model), byMember);
+  return makeState(model, inventoryOf(snapshot, model), byMember);
 }
 
 export const heldBy = (state: State, member: string): Binding[] => state.byMember.get(member) ?? [];
 
 /** Whether a binding gives its access now. */
 export const isActive = (state: State, binding: Binding): boolean =>
-  binding.state === undefined && !state.facts.suspended.has(binding.member);
+  binding.state === undefined && !state.inventory.suspended.has(binding.member);

@@ -2,13 +2,13 @@ import { grantedBy, isTeam, revokedBy, TEAM, type Binding, type Change } from '.
 import { groupBy } from '../../core/collections';
 import type { Definition, RoleDefinition } from '../../core/snapshot';
 import { rootBindings } from './admins';
-import { heldBy, makeState, type Facts, type State } from './state';
+import { heldBy, makeState, type Inventory, type State } from './state';
 
 /** What a new binding of this member starts as: a new role does not wake someone suspended, nor accept an invitation. */
 export function startingState(state: State, member: string): Binding['state'] {
   if (isTeam(member)) return undefined;
   const roles = rootBindings(state, member);
-  if (roles.length === 0 && state.facts.invites) return 'pending';
+  if (roles.length === 0 && state.inventory.invites) return 'pending';
   const telling = roles.length > 0 ? roles : heldBy(state, member);
   return telling.every((binding) => binding.state) ? telling[0]?.state : undefined;
 }
@@ -30,14 +30,14 @@ export function withRoles(roles: RoleDefinition[], definitions: Definition[]): R
 export const createdTeams = (definitions: Definition[]): string[] =>
   definitions.filter(({ kind }) => kind === 'Team').map(({ name }) => TEAM + name);
 
-function withDefinitions(facts: Facts, definitions: Definition[]): Facts {
-  if (definitions.length === 0) return facts;
-  const teams = facts.teams && new Set([...facts.teams, ...createdTeams(definitions)]);
-  return { ...facts, teams, roles: withRoles(facts.roles, definitions) };
+function withDefinitions(inventory: Inventory, definitions: Definition[]): Inventory {
+  if (definitions.length === 0) return inventory;
+  const teams = inventory.teams && new Set([...inventory.teams, ...createdTeams(definitions)]);
+  return { ...inventory, teams, roles: withRoles(inventory.roles, definitions) };
 }
 
 /** The state that would result. Members without a change share their bindings with the old one. */
-export function project(state: State, changes: Change[], definitions: Definition[] = []): State {
+export function withSteps(state: State, changes: Change[], definitions: Definition[] = []): State {
   if (changes.length + definitions.length === 0) return state;
   const byMember = new Map(state.byMember);
   for (const [member, theirs] of groupBy(changes, (change) => change.member)) {
@@ -49,5 +49,5 @@ export function project(state: State, changes: Change[], definitions: Definition
     }
     byMember.set(member, held);
   }
-  return makeState(state.model, withDefinitions(state.facts, definitions), byMember);
+  return makeState(state.model, withDefinitions(state.inventory, definitions), byMember);
 }

@@ -58,12 +58,12 @@ function policies(bindings: Binding[], { model }: State, existing: Existing): Dr
   );
 }
 
-function teams(mentioned: string[], seats: Map<string, Binding[]>, { model, facts }: State): Draft[] {
+function teams(mentioned: string[], seats: Map<string, Binding[]>, { model, inventory }: State): Draft[] {
   return mentioned.map((team) => {
     const holding = (role: string) =>
       sortedUnique((seats.get(team) ?? []).filter(({ grant }) => grant.startsWith(role)).map(({ member }) => member));
     const maintainers = holding('maintainer:');
-    const external = facts.unlistedTeams.has(team) || model.teams.expand;
+    const external = inventory.unlistedTeams.has(team) || model.teams.expand;
     const spec = external
       ? { external }
       : { maintainers: maintainers.length > 0 ? maintainers : undefined, members: holding('member:') };
@@ -72,9 +72,9 @@ function teams(mentioned: string[], seats: Map<string, Binding[]>, { model, fact
 }
 
 /** Every custom role that can be edited, and any other that a policy has to name. */
-function roles(bindings: Binding[], { model, facts }: State, existing: Existing): Draft[] {
+function roles(bindings: Binding[], { model, inventory }: State, existing: Existing): Draft[] {
   const custom = new Map(
-    (model.customRoles ? facts.roles : [])
+    (model.customRoles ? inventory.roles : [])
       .filter(({ name }) => !model.roles.has(name))
       .map((role) => [role.name, role]),
   );

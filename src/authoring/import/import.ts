@@ -3,9 +3,8 @@ import { toState } from '../../access/state/state';
 import { failOnErrors, warning, type Diagnostic } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
 import { count, some } from '../../core/text';
-import { differences } from '../../plan/make-plan';
-import type { Config } from '../../repository/config/config';
-import type { Settings } from '../../repository/config/load';
+import { differences } from '../../plan/steps';
+import type { Config } from '../../repository/config/load';
 import { loadRepository } from '../../repository/load';
 import { discover, normalPath } from '../../repository/sources/discover';
 import { overlay } from '../../repository/sources/overlay';
@@ -32,7 +31,7 @@ async function endingRead(tree: Tree, { policies }: Config, folder: string): Pro
 
 export interface ImportRequest {
   tree: Tree;
-  settings: Settings;
+  config: Config;
   snapshot: Snapshot;
   folder: string;
   /** Whether the folder has a file of this name. */
@@ -44,34 +43,37 @@ export interface ImportRequest {
  * The files that state what is live, checked by planning them before anything is written. In a folder that the
  * configuration reads they add to its policies; in any other they stand alone.
  */
-export async function planImport({ tree, settings, snapshot, folder, exists, now }: ImportRequest) {
-  const ending = await endingRead(tree, settings.config, folder);
+export async function planImport({ tree, config, snapshot, folder, exists, now }: ImportRequest) {
+  const ending = await endingRead(tree, config, folder);
   const joins = ending !== undefined;
   const problems: Diagnostic[] = [];
-  const present = joins ? await discover(tree, settings.config.policies, problems) : [];
-  const repository = await loadRepository(tree, settings, { now, files: present });
+  const present = joins ? await discover(tree, config.policies, problems) : [];
+  const repository = await loadRepository(tree, config, { now, files: present });
   failOnErrors([
     ...problems.filter(({ code }) => code !== 'PathNotFound'),
     ...repository.diagnostics.filter(({ code }) => code !== 'UndeclaredTeam'),
   ]);
 
-  const live = toState(snapshot, settings.model);
+  const live = toState(snapshot, config.model);
   const options = { prune: true };
-  const existing = { documents: repository.documents, desired: differences(repository, live, options, []).desired };
-  const bindings = selectBindings(live, settings.scope, existing);
+  const existing = {
+    documents: repository.system.documents,
+    desired: differences(repository.system, live, options, []).desired,
+  };
+  const bindings = selectBindings(live, config.scope, existing);
   const drafts = draftDocuments(bindings, live, existing);
   const files = new Map(
     [...layOut(drafts, exists, ending ?? '.yaml')].map(([name, text]) => [posix.join(folder, name), text]),
   );
 
   const written = overlay(tree, new Map([...files].map(([path, text]) => [path, Buffer.from(text)])));
-  const result = await loadRepository(written, settings, {
+  const result = await loadRepository(written, config, {
     now,
     files: [...present, ...files.keys()],
     earlier: repository,
   });
   failOnErrors(result.diagnostics);
-  const { changes, leftAlone } = differences(result, live, options, []);
+  const { changes, leftAlone } = differences(result.system, live, options, []);
 
   // The configuration may name the folder, which then has to exist.
   if (files.size === 0 && tree.kind(folder) === undefined) files.set(posix.join(folder, '.gitkeep'), '');

@@ -11,17 +11,17 @@ import type { Existing } from './documents';
 
 /** The live bindings that policies must state, for a plan to keep them: managed, not yet granted, and able to be written down. */
 export function selectBindings(live: State, scope: Scope | undefined, existing: Existing): Binding[] {
-  const { model, facts } = live;
+  const { model, inventory } = live;
   const whyLeftAlone = ownership(live, scope, existing.desired.external, []);
-  const roles = new Set(facts.roles.map(({ name }) => name));
+  const roles = new Set(inventory.roles.map(({ name }) => name));
   const memberFits = memoize((member: string) => {
     const spelt = spellMember(model, member);
-    return !isProblem(spelt) && spelt.value === member && (isTeam(member) || knowsMember(facts, member));
+    return !isProblem(spelt) && spelt.value === member && (isTeam(member) || knowsMember(inventory, member));
   });
   const grantFits = memoize((grant: string) => {
     const spelt = spellGrant(model, grant, roles);
     const widens = model.patterns === 'expand' && isPattern(grant);
-    return !isProblem(spelt) && spelt.value === grant && !widens && knowsResource(facts, splitGrant(model, grant));
+    return !isProblem(spelt) && spelt.value === grant && !widens && knowsResource(inventory, splitGrant(model, grant));
   });
   return [...live.byMember].flatMap(([member, held]) => {
     const granted = existing.desired.bindings.get(member);

@@ -2,13 +2,13 @@ import { fail } from '../../core/diagnostic';
 import { quote } from '../../core/text';
 import { VERSION } from '../../generated/data';
 import { TEMPLATES } from '../../generated/templates';
+import type { Credential } from '../../providers/setup';
 
 export interface PipelineOptions {
   branch: string;
   /** From the top of the repository to the configuration. */
   configPath: string;
-  /** The variable that holds the provider's credential. */
-  credential?: string;
+  credential?: Credential;
 }
 
 const PACKAGE = `rbac-gitops@${VERSION}`;
@@ -27,6 +27,10 @@ const KEEP_AUDIT = `- uses: actions/upload-artifact@v4
     name: rbac-audit-\${{ github.run_attempt }}
     path: \${{ runner.temp }}/audit.jsonl
     if-no-files-found: ignore`;
+
+/** A secret holds only text, so a credential that is a file is written out first. */
+const writeOut = (variable: string) =>
+  `export ${variable}="$RUNNER_TEMP/${variable.toLowerCase()}"\n(umask 077 && printenv ${variable}_TEXT > "$${variable}")`;
 
 /** A placeholder alone on a line stands for a block, indented like it; an empty block takes the line away. */
 function fill(name: string, values: Record<string, string>): string {
@@ -51,18 +55,15 @@ export function pipelineFiles(forge: string, { branch, configPath, credential }:
       'use letters, digits, dots, hyphens and slashes',
     );
   }
-  // A kubeconfig is a file, and a secret holds only text.
-  const isFile = credential === 'KUBECONFIG';
+  const { variable, isPath } = credential ?? {};
   const secret = (use: string) =>
-    credential ? `${credential}${isFile ? '_TEXT' : ''}: \${{ secrets.RBAC_${use}_CREDENTIAL }}` : '';
+    variable ? `${variable}${isPath ? '_TEXT' : ''}: \${{ secrets.RBAC_${use}_CREDENTIAL }}` : '';
   const env = (use: string) => (credential ? `env:\n  ${secret(use)}` : '');
   const values = {
-    ...{ INSTALL, KEEP_AUDIT, PACKAGE, BRANCH: branch, CREDENTIAL: credential ?? "The provider's credential" },
+    ...{ INSTALL, KEEP_AUDIT, PACKAGE, BRANCH: branch, CREDENTIAL: variable ?? "The provider's credential" },
     ...{ PLAN_SECRET: secret('PLAN'), PLAN_ENV: env('PLAN'), APPLY_ENV: env('APPLY') },
     IN: configPath === 'rbac.yaml' ? '' : `--config ${configPath} `,
-    PREPARE: isFile
-      ? 'export KUBECONFIG="$RUNNER_TEMP/kubeconfig"\n(umask 077 && printenv KUBECONFIG_TEXT > "$KUBECONFIG")'
-      : '',
+    PREPARE: variable && isPath ? writeOut(variable) : '',
   };
   if (forge === 'gitlab') return new Map([['.gitlab-ci.yml', fill('gitlab', values)]]);
   return new Map(

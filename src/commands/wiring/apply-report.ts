@@ -1,4 +1,4 @@
-import type { RunResult } from '../../apply/run';
+import type { RunResult } from '../../apply/apply-plan';
 import { asFailure, isError } from '../../core/diagnostic';
 import { EXIT } from '../../core/io';
 import { applyText } from '../../output/apply-text';

@@ -4,7 +4,8 @@ import type { Recorder } from '../../apply/ledger';
 import type { Outcome } from '../../apply/steps';
 import type { Env } from '../../core/io';
 import { describeStep, openAuditLog, type AuditEvent } from '../../io/files/audit-log';
-import type { Context, Project } from './context';
+import type { Checkout } from './checkout';
+import type { Context } from './context';
 
 const OUTCOMES: Record<Outcome, AuditEvent['outcome']> = {
   applied: 'success',
@@ -29,7 +30,7 @@ export function localActor(env: Env): string {
 /** Writes each outcome of an apply as it is known. */
 export async function auditRecorder(
   context: Context,
-  project: Project,
+  checkout: Checkout,
   file: string | undefined,
   caller: string | undefined,
 ): Promise<Recorder> {
@@ -38,11 +39,11 @@ export async function auditRecorder(
   const log = openAuditLog(resolve(context.cwd, file), file, context.io.now);
   const actor = caller ?? localActor(env);
   const { headCommit } = await import('../../repository/sources/git');
-  const commit = (await headCommit(project.root)) ?? env.GITHUB_SHA ?? env.CI_COMMIT_SHA;
+  const commit = (await headCommit(checkout.root)) ?? env.GITHUB_SHA ?? env.CI_COMMIT_SHA;
   return (steps, { outcome, reason = outcome === 'already' ? 'already so' : undefined }) =>
     log(
       steps.map((step) => ({
-        ...describeStep(project.settings.model, step),
+        ...describeStep(checkout.config.model, step),
         actor,
         outcome: OUTCOMES[outcome],
         commit,

@@ -6,10 +6,7 @@ import { printable, quote } from '../../core/text';
 import { parseTime, TIME_HINT } from '../../core/time';
 import { diagnosticLines } from '../../output/diagnostics';
 import { blocks, paintFor, type Paint } from '../../output/paint';
-import { loadSettings, type Settings } from '../../repository/config/load';
-import { locate, realFolder } from '../../repository/config/locate';
-import type { Tree } from '../../repository/sources/tree';
-import { relativePath, workingTree } from '../../repository/sources/working-tree';
+import { realFolder } from '../../repository/config/locate';
 import { formatJson } from '../../syntax/json';
 
 export interface CommonOptions {
@@ -44,27 +41,6 @@ export function createContext(io: Io, options: CommonOptions): Context {
       return paintFor(io.stdout, io.env);
     },
     notice: (message) => io.stderr.write(`${printable(message)}\n`),
-  };
-}
-
-/** The folder of rbac.yaml, opened. */
-export interface Project {
-  root: string;
-  tree: Tree;
-  settings: Settings;
-  /** A path from the command line, as the tree names it. */
-  pathOf: (given: string) => string;
-}
-
-/** `confined` is for a change that is not trusted: no path in it may lead out of the repository. */
-export async function openProject({ cwd, configFile }: Context, confined = false): Promise<Project> {
-  const { root, file } = locate(cwd, configFile);
-  const tree = workingTree(root, confined);
-  return {
-    root,
-    tree,
-    settings: await loadSettings(tree, file),
-    pathOf: (given) => relativePath(root, resolve(cwd, given)),
   };
 }
 

@@ -1,46 +1,47 @@
-import { createWorld, type World } from '../../access/evaluator';
+import { createEvaluator, type Evaluator } from '../../access/evaluator';
 import { stateOfPolicies } from '../../access/state/from-policies';
 import { toState } from '../../access/state/state';
 import { failOnErrors } from '../../core/diagnostic';
-import { customRoles, loadRepository, type Repository } from '../../repository/load';
-import { openProject, type Context } from './context';
+import { loadRepository } from '../../repository/load';
+import { customRoles, type System } from '../../repository/system';
+import { openCheckout } from './checkout';
+import type { Context } from './context';
 import { readLive } from './live';
 
-export interface WorldSource {
+export interface AnswerSource {
   remote?: boolean;
   live?: string;
 }
 
 /** What a query is answered from: the policies, the provider or a snapshot. The facts about resources are always the repository's. */
-export async function openWorld(
+export async function openEvaluator(
   context: Context,
-  { remote, live }: WorldSource,
-): Promise<{ world: World; repository: Repository; source: string }> {
-  const project = await openProject(context);
-  const repository = await loadRepository(project.tree, project.settings, {
+  { remote, live }: AnswerSource,
+): Promise<{ evaluator: Evaluator; system: System; source: string }> {
+  const checkout = await openCheckout(context);
+  const { system, diagnostics } = await loadRepository(checkout.tree, checkout.config, {
     now: +context.now(),
-    skip: live ? [project.pathOf(live)] : [],
+    skip: live ? [checkout.pathOf(live)] : [],
   });
-  const { model, documents, desired, config } = repository;
+  const { model, documents, desired, provider } = system;
   const fromPolicies = !remote && live === undefined;
-  failOnErrors(repository.diagnostics.filter(({ code }) => fromPolicies || code !== 'NoPolicies'));
+  failOnErrors(diagnostics.filter(({ code }) => fromPolicies || code !== 'NoPolicies'));
   const { resources } = documents;
 
   if (fromPolicies) {
     // Where the backend defines the roles, even a question about the policies needs their rules.
-    const roles =
-      model.liveRoles && config.provider ? (await readLive(context, project)).roles : customRoles(repository);
+    const roles = model.liveRoles && provider ? (await readLive(context, checkout)).roles : customRoles(system);
     return {
-      world: createWorld(stateOfPolicies(desired, model, roles), { resources, unexpanded: true }),
-      repository,
+      evaluator: createEvaluator(stateOfPolicies(desired, model, roles), { resources, unexpanded: true }),
+      system,
       source: 'the policies',
     };
   }
-  const snapshot = await readLive(context, project, { file: live, repository });
+  const snapshot = await readLive(context, checkout, { file: live, system });
   for (const message of snapshot.warnings ?? []) context.notice(`warning[PartialView]: ${message}`);
   return {
-    world: createWorld(toState(snapshot, model), { resources }),
-    repository,
+    evaluator: createEvaluator(toState(snapshot, model), { resources }),
+    system,
     source: live ?? snapshot.source ?? 'the live state',
   };
 }

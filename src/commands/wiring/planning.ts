@@ -1,8 +1,10 @@
 import { isError } from '../../core/diagnostic';
 import { EXIT } from '../../core/io';
 import type { Snapshot } from '../../core/snapshot';
+import { againstBase } from '../../plan/against-base';
+import { readAllows } from '../../plan/guards/allow-lines';
 import { allowedBy, OVERRIDES } from '../../plan/guards/overrides';
-import { review, type Review, type ReviewOptions } from '../../plan/make-plan';
+import { makePlan, type Planned, type PlanRequest } from '../../plan/make-plan';
 import type { Plan, PlanOptions } from '../../plan/plan';
 import type { Base } from '../../repository/base';
 import type { Repository } from '../../repository/load';
@@ -15,7 +17,7 @@ export interface PlanningOptions extends PlanOptions {
 
 export interface Planner {
   base?: Base;
-  review: (snapshot: Snapshot, more?: Partial<ReviewOptions>) => Review;
+  planOn: (live: Snapshot, more?: Partial<PlanRequest>) => Planned;
 }
 
 export async function openPlanner(
@@ -23,20 +25,20 @@ export async function openPlanner(
   repository: Repository,
   { prune, only, allow, base: ref }: PlanningOptions,
 ): Promise<Planner> {
-  const history = ref === undefined ? undefined : await import('../../repository/base');
-  const base = await history?.openBase(root, ref!, repository);
+  const base =
+    ref === undefined ? undefined : await (await import('../../repository/base')).openBase(root, ref, repository);
   const allowed = new Map([
-    ...(base?.summary.allows ?? []).map(
+    ...readAllows(base?.commits ?? [], []).map(
       ({ guard, commit }) => [OVERRIDES.get(guard)!, `"Rbac-Allow: ${guard}" in commit ${commit.slice(0, 7)}`] as const,
     ),
     ...allowedBy(allow),
   ]);
-  const resourcesBefore = base?.broken ? undefined : base?.repository?.documents.resources;
+  const resourcesBefore = base?.broken ? undefined : base?.repository?.system.documents.resources;
   return {
     base,
-    review(snapshot, more) {
-      const result = review(repository, snapshot, { prune, only, allowed, resourcesBefore, ...more });
-      return base && !more?.keep ? { ...result, plan: history!.againstBase(result, base, repository) } : result;
+    planOn(live, more) {
+      const planned = makePlan(repository.system, live, { prune, only, allowed, resourcesBefore, ...more });
+      return base && !more?.keep ? { ...planned, plan: againstBase(planned, base, repository) } : planned;
     },
   };
 }

@@ -2,14 +2,16 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { sortedUnique } from '../../core/collections';
 import { error, fail, failOnErrors, type Diagnostic } from '../../core/diagnostic';
-import { hasNoDocuments, loadRepository, type Repository } from '../../repository/load';
+import { loadRepository, type Repository } from '../../repository/load';
 import { discover } from '../../repository/sources/discover';
-import type { Context, Project } from './context';
+import { hasNoDocuments } from '../../repository/system';
+import type { Checkout } from './checkout';
+import type { Context } from './context';
 
-/** The project's policies, which must have no errors. `live` is a snapshot that the command line names. */
-export async function loadPolicies(context: Context, project: Project, live?: string): Promise<Repository> {
-  const skip = live === undefined ? [] : [project.pathOf(live)];
-  const repository = await loadRepository(project.tree, project.settings, { now: +context.now(), skip });
+/** The checkout's policies, which must have no errors. `live` is a snapshot that the command line names. */
+export async function openRepository(context: Context, checkout: Checkout, live?: string): Promise<Repository> {
+  const skip = live === undefined ? [] : [checkout.pathOf(live)];
+  const repository = await loadRepository(checkout.tree, checkout.config, { now: +context.now(), skip });
   failOnErrors(repository.diagnostics);
   return repository;
 }
@@ -18,41 +20,36 @@ export async function loadPolicies(context: Context, project: Project, live?: st
  * The named files and folders, with their own diagnostics only. The rest of the repository is read too, because a team
  * or role that they use may be declared there.
  */
-export async function loadSome(
+export async function openPaths(
   context: Context,
-  { tree, settings, pathOf }: Project,
+  { tree, config, pathOf }: Checkout,
   given: string[],
 ): Promise<Repository> {
   const problems: Diagnostic[] = [];
-  const { file, policies } = settings.config;
+  const { file, policies } = config;
   const exclusions = policies.filter(({ path }) => path.startsWith('!'));
   const named = await discover(tree, [...given.map((path) => ({ path: pathOf(path) })), ...exclusions], problems);
   const rest = file === undefined ? [] : await discover(tree, policies, []);
-  const repository = await loadRepository(tree, settings, {
+  const repository = await loadRepository(tree, config, {
     now: +context.now(),
     files: sortedUnique([...named, ...rest]),
   });
+  const { system } = repository;
   const wanted = new Set(named);
   const diagnostics = [
     ...problems,
     ...repository.diagnostics.filter(({ file: path }) => path === undefined || wanted.has(path)),
   ];
-  if (file === undefined && diagnostics.length === 0 && hasNoDocuments(repository)) {
+  if (file === undefined && diagnostics.length === 0 && hasNoDocuments(system)) {
     diagnostics.push(error('NoPolicies', 'no policy was found', undefined, 'check the paths'));
   }
-  return {
-    ...repository,
-    diagnostics,
-    documents: {
-      ...repository.documents,
-      fixes: repository.documents.fixes.filter(({ source }) => wanted.has(source.path)),
-    },
-  };
+  const fixes = system.documents.fixes.filter(({ source }) => wanted.has(source.path));
+  return { ...repository, diagnostics, system: { ...system, documents: { ...system.documents, fixes } } };
 }
 
 /** Stops a flag that names a file to write from naming one that this run reads. */
 export function refuseToOverwrite(
-  { root, pathOf }: Project,
+  { root, pathOf }: Checkout,
   repository: Repository,
   output: string | undefined,
   live?: string,
@@ -63,11 +60,11 @@ export function refuseToOverwrite(
     return stats && `${stats.dev} ${stats.ino}`;
   };
   const target = identity(output && pathOf(output));
-  const { config, modelFile, files } = repository;
+  const { config, files } = repository;
   const inputs = () => [
     config.file,
-    config.provider?.path,
-    modelFile,
+    config.stateFile,
+    config.modelFile,
     live && pathOf(live),
     ...files.filter(({ documents }) => documents.length > 0).map(({ source }) => source.path),
   ];

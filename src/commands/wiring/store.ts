@@ -5,11 +5,12 @@ import { openAuditLog } from '../../io/files/audit-log';
 import { stateFile } from '../../io/files/state-file';
 import { loadModel } from '../../repository/config/load';
 import { workingTree } from '../../repository/sources/working-tree';
-import type { Backend } from '../../server/store';
+import type { Store } from '../../server/store';
 import { tokenFile } from '../../server/tokens';
-import { openProject, type Context, type Project } from './context';
+import { openCheckout, type Checkout } from './checkout';
+import type { Context } from './context';
 
-export interface BackendOptions {
+export interface StoreOptions {
   state?: string;
   model?: string;
   auditLog?: string;
@@ -17,17 +18,15 @@ export interface BackendOptions {
 }
 
 /** The files behind the reference server. The model, and the state file if none is named, come from rbac.yaml. */
-export async function openBackend(
+export async function openStore(
   context: Context,
-  options: BackendOptions,
-): Promise<Backend & { path: string; name: string; project: Project }> {
+  options: StoreOptions,
+): Promise<Store & { path: string; name: string; checkout: Checkout }> {
   const { cwd, io } = context;
-  const project = await openProject(context);
-  const { root, settings } = project;
+  const checkout = await openCheckout(context);
+  const { root, config } = checkout;
   const name =
-    options.state ??
-    settings.config.provider?.path ??
-    fail('Usage', 'no state file is named', undefined, 'pass --state FILE');
+    options.state ?? config.stateFile ?? fail('Usage', 'no state file is named', undefined, 'pass --state FILE');
   const path = resolve(options.state === undefined ? root : cwd, name);
   const logName = options.auditLog ?? `${name}.audit.jsonl`;
   const log = lazy(() =>
@@ -36,12 +35,12 @@ export async function openBackend(
   return {
     path,
     name,
-    project,
-    model: options.model === undefined ? settings.model : (await loadModel(workingTree(cwd), options.model)).model,
+    checkout,
+    model: options.model === undefined ? config.model : (await loadModel(workingTree(cwd), options.model)).model,
     state: stateFile(path, name, io.sleep),
     tokens: tokenFile(path, name, io.sleep),
     audit: (events) => log()(events),
-    minAdmins: settings.config.guards.minAdmins,
+    minAdmins: config.guards.minAdmins,
     pageSize: options.pageSize ?? 20_000,
   };
 }

@@ -33,11 +33,11 @@ export const EMPTY_STATE = formatJson({ formatVersion: 1, bindings: [] });
 const digest = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex').slice(0, 32);
 
 /** A large first apply adds batch after batch, and formatting all that came before each time would be quadratic. */
-function serialise({ bindings, ...facts }: Snapshot, last: Known | undefined): Buffer {
+function serialise({ bindings, ...rest }: Snapshot, last: Known | undefined): Buffer {
   const kept = last?.snapshot.bindings ?? [];
-  const sameFacts = () => JSON.stringify({ ...last!.snapshot, bindings: undefined }) === JSON.stringify(facts);
-  if (!last?.extendable || !kept.every((binding, at) => binding === bindings[at]) || !sameFacts())
-    return Buffer.from(formatJson({ ...facts, bindings }));
+  const sameRest = () => JSON.stringify({ ...last!.snapshot, bindings: undefined }) === JSON.stringify(rest);
+  if (!last?.extendable || !kept.every((binding, at) => binding === bindings[at]) || !sameRest())
+    return Buffer.from(formatJson({ ...rest, bindings }));
   return Buffer.concat([
     last.bytes.subarray(0, -LIST_END.length),
     Buffer.from(formatMore(bindings.slice(kept.length))),

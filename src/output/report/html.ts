@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { AccessReview } from '../../access/report';
+import type { Report } from '../../access/report';
 import { printable } from '../../core/text';
 import { REPORT_SCRIPT, REPORT_STYLE } from '../../generated/report';
 import { markup } from '../escape';
@@ -8,8 +8,8 @@ import { headline, provenance } from './tables';
 const hash = (text: string) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
 /** One page that needs nothing else. The names travel as JSON, and the script only ever sets them as text. */
-export function reportHtml(review: AccessReview): string {
-  const data = JSON.stringify(review.rows, (_, value: unknown) =>
+export function reportHtml(report: Report): string {
+  const data = JSON.stringify(report.rows, (_, value: unknown) =>
     typeof value === 'string' ? printable(value) : value || undefined,
   );
   const policy = `default-src 'none'; style-src ${hash(REPORT_STYLE)}; script-src ${hash(REPORT_SCRIPT)}`;
@@ -27,7 +27,7 @@ export function reportHtml(review: AccessReview): string {
 <body>
 <header>
 <h1>Access review</h1>
-<p><strong>${markup(headline(review))}.</strong> ${markup(provenance(review))}</p>
+<p><strong>${markup(headline(report))}.</strong> ${markup(provenance(report))}</p>
 <div class="controls">
 <input type="search" id="search" placeholder="Search members, resources, roles, teams and policies" aria-label="Search">
 ${filter('admin', 'Admins')}${filter('wildcard', 'Wildcards')}${filter('expires', 'Expiring')}

@@ -1,16 +1,16 @@
-import type { AccessReview, ReviewRow } from '../../access/report';
+import type { Report, ReportRow } from '../../access/report';
 import { count, printable } from '../../core/text';
 import { csvCell, markdown, markdownName, markdownTable } from '../escape';
 import { blocks } from '../paint';
 
-const linesOf = ({ sources }: ReviewRow) => sources.map(({ file, line }) => `${file}:${line}`).join(' ');
-const policiesOf = ({ sources }: ReviewRow) => [...new Set(sources.map(({ policy }) => policy))].join(' ');
+const linesOf = ({ sources }: ReportRow) => sources.map(({ file, line }) => `${file}:${line}`).join(' ');
+const policiesOf = ({ sources }: ReportRow) => [...new Set(sources.map(({ policy }) => policy))].join(' ');
 
-const marksOn = ({ admin, wildcard, expires, state }: ReviewRow): string =>
+const marksOn = ({ admin, wildcard, expires, state }: ReportRow): string =>
   [admin && 'admin', wildcard && 'wildcard', expires && `expires ${expires}`, state].filter(Boolean).join(', ');
 
-export function headline({ rows }: AccessReview): string {
-  const members = (which: ReviewRow[]) => new Set(which.map(({ member }) => member)).size;
+export function headline({ rows }: Report): string {
+  const members = (which: ReportRow[]) => new Set(which.map(({ member }) => member)).size;
   return [
     count(members(rows), 'member'),
     count(new Set(rows.map(({ resource }) => resource)).size, 'resource'),
@@ -20,10 +20,10 @@ export function headline({ rows }: AccessReview): string {
   ].join(', ');
 }
 
-export const provenance = ({ source, model, generated }: AccessReview): string =>
+export const provenance = ({ source, model, generated }: Report): string =>
   `From ${source}, in the ${model} model, at ${generated}.`;
 
-export function reportCsv({ rows }: AccessReview): string {
+export function reportCsv({ rows }: Report): string {
   const head = ['member', 'role', 'resource', 'through', 'policies', 'lines', 'admin', 'wildcard', 'expires', 'state'];
   const cells = rows.map((row) => [
     ...[row.member, row.role, row.resource, row.through.join(' > '), policiesOf(row), linesOf(row)],
@@ -32,8 +32,8 @@ export function reportCsv({ rows }: AccessReview): string {
   return [head, ...cells].map((line) => `${line.map(csvCell).join(',')}\n`).join('');
 }
 
-export function reportMarkdown(review: AccessReview): string {
-  const section = (title: string, rows: ReviewRow[]) => {
+export function reportMarkdown(report: Report): string {
+  const section = (title: string, rows: ReportRow[]) => {
     const cells = rows.map((row) => [
       ...[row.member, row.role, row.resource].map(markdownName),
       ...[row.through.map(markdownName).join(' → '), markdown(policiesOf(row)), marksOn(row)],
@@ -46,10 +46,10 @@ export function reportMarkdown(review: AccessReview): string {
         : ['None.']),
     ];
   };
-  const { rows } = review;
+  const { rows } = report;
   return blocks(
     ['# Access review'],
-    [`${markdown(provenance(review))} ${headline(review)}.`],
+    [`${markdown(provenance(report))} ${headline(report)}.`],
     section(
       'Admins',
       rows.filter(({ admin }) => admin),
@@ -66,15 +66,15 @@ export function reportMarkdown(review: AccessReview): string {
   );
 }
 
-export function reportText(review: AccessReview): string {
-  const line = (row: ReviewRow) => [
+export function reportText(report: Report): string {
+  const line = (row: ReportRow) => [
     row.member,
     `${row.role}:${row.resource}`,
     ...row.through.map((team) => `through ${team}`),
     marksOn(row),
   ];
   return blocks(
-    review.rows.map((row) => printable(line(row).join('  ').trimEnd())),
-    [`${headline(review)}.`],
+    report.rows.map((row) => printable(line(row).join('  ').trimEnd())),
+    [`${headline(report)}.`],
   );
 }

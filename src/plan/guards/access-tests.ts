@@ -1,4 +1,4 @@
-import type { World } from '../../access/evaluator';
+import type { Evaluator } from '../../access/evaluator';
 import { describeExpectation, runTests, type TestResult } from '../../access/tests';
 import { lazy } from '../../core/collections';
 import { warning, type Diagnostic } from '../../core/diagnostic';
@@ -7,12 +7,13 @@ import { number } from '../../core/text';
 import type { Desired } from '../../repository/compile/desired';
 import type { AccessTest } from '../../repository/documents/documents';
 import type { Refusal } from '../plan';
+import type { Verdict } from './guard';
 
-export interface TestWorlds {
-  before: World;
-  after: World;
+export interface TestEvaluators {
+  before: Evaluator;
+  after: Evaluator;
   /** The result if nothing had expired. */
-  unexpired: () => World;
+  unexpired: () => Evaluator;
 }
 
 function describe({ test, expectation }: TestResult, [first, ...more]: TestResult['failures']): string {
@@ -23,17 +24,15 @@ function describe({ test, expectation }: TestResult, [first, ...more]: TestResul
  * Refuses what newly fails. Failures are compared member by member, so an expectation that fails already cannot be
  * used to let one more member through.
  */
-export function accessTests(
-  tests: AccessTest[],
-  worlds: TestWorlds,
-  desired: Desired,
-): { refusals: Refusal[]; diagnostics: Diagnostic[] } {
-  const failing = (world: () => World) =>
-    lazy(() => runTests(tests, world(), desired).map(({ failures }) => new Set(failures.map(({ member }) => member))));
-  const [before, unexpired] = [failing(() => worlds.before), failing(worlds.unexpired)];
+export function accessTests(tests: AccessTest[], evaluators: TestEvaluators, desired: Desired): Verdict {
+  const failing = (evaluator: () => Evaluator) =>
+    lazy(() =>
+      runTests(tests, evaluator(), desired).map(({ failures }) => new Set(failures.map(({ member }) => member))),
+    );
+  const [before, unexpired] = [failing(() => evaluators.before), failing(evaluators.unexpired)];
   const refusals: Refusal[] = [];
   const diagnostics: Diagnostic[] = [];
-  runTests(tests, worlds.after, desired).forEach((result, index) => {
+  runTests(tests, evaluators.after, desired).forEach((result, index) => {
     if (result.failures.length === 0) return;
     const { at } = result.expectation;
     const fresh = result.failures.filter(({ member }) => !before()[index]!.has(member));

@@ -1,6 +1,6 @@
 import { adminsOf } from '../../access/state/admins';
 import type { State } from '../../access/state/state';
-import { project } from '../../access/state/with-steps';
+import { withSteps } from '../../access/state/with-steps';
 import { isTeam, kindOf, type Change } from '../../core/binding';
 import { warning, type Diagnostic } from '../../core/diagnostic';
 import { some } from '../../core/text';
@@ -18,16 +18,16 @@ function lastingAdmins(state: State, desired: Desired): Set<string> {
         ?.every(({ expires }) => expires !== undefined),
     )
     .map(({ member, grant }): Change => ({ action: 'remove', member, grant }));
-  return adminsOf(project(state, expiring));
+  return adminsOf(withSteps(state, expiring));
 }
 
 /** What is allowed, and still worth knowing, about who the admins will be. */
 export function adminWarnings(state: State, admins: Set<string>, desired: Desired): Diagnostic[] {
   if (admins.size === 0) return [];
-  const { model, facts } = state;
+  const { model, inventory } = state;
   const names = [...admins].sort();
   const diagnostics = names
-    .filter((admin) => isTeam(admin) && !facts.builtinAdmins.has(admin))
+    .filter((admin) => isTeam(admin) && !inventory.builtinAdmins.has(admin))
     .map((team) =>
       warning(
         'UnlistedAdminTeam',

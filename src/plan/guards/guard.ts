@@ -1,18 +1,12 @@
-import type { State } from '../../access/state/state';
-import type { Change } from '../../core/binding';
-import type { GuardSettings } from '../../repository/config/config';
-import type { Ownership } from '../ownership';
+import type { Diagnostic } from '../../core/diagnostic';
+import type { GuardLimits } from '../../repository/config/config';
 import type { Refusal } from '../plan';
+import type { Transition } from '../transition';
 
-/** A change as the guards see it. */
-export interface Proposal {
-  before: State;
-  after: State;
-  adminsBefore: Set<string>;
-  adminsAfter: Set<string>;
-  changes: Change[];
-  whyLeftAlone: Ownership;
-  settings: GuardSettings;
+export type Guard = (transition: Transition, limits: GuardLimits) => Refusal | undefined;
+
+/** What is refused, and what is allowed and still worth knowing. */
+export interface Verdict {
+  refusals: Refusal[];
+  diagnostics: Diagnostic[];
 }
-
-export type Guard = (proposal: Proposal) => Refusal | undefined;

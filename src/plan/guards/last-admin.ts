@@ -10,12 +10,12 @@ export const tooFewAdmins = (model: Model, message: string): Refusal => ({
   hint: `grant ${model.admin[0]} to an active member first; invited, suspended, expired and unknown members do not count. There is no override`,
 });
 
-export const lastAdmin: Guard = ({ before, adminsBefore, adminsAfter, settings }) => {
-  if (!leavesTooFewAdmins(adminsBefore.size, adminsAfter.size, settings.minAdmins)) return undefined;
+export const lastAdmin: Guard = ({ before, adminsBefore, adminsAfter }, limits) => {
+  if (!leavesTooFewAdmins(adminsBefore.size, adminsAfter.size, limits.minAdmins)) return undefined;
   const losing = [...adminsBefore].filter((admin) => !adminsAfter.has(admin)).sort();
   return tooFewAdmins(
     before.model,
     `this would leave ${count(adminsAfter.size, 'admin')}: there ${adminsBefore.size === 1 ? 'is' : 'are'} ${adminsBefore.size} now, ` +
-      `and at least ${settings.minAdmins} must remain${losing.length > 0 ? `. Losing admin: ${some(losing)}` : ''}`,
+      `and at least ${limits.minAdmins} must remain${losing.length > 0 ? `. Losing admin: ${some(losing)}` : ''}`,
   );
 };

@@ -8,7 +8,7 @@ import type { Guard } from './guard';
 /** So few removals pass whatever their share, or a small organisation could never offboard anyone. */
 const ALWAYS_ALLOWED = 5;
 
-export const massRemoval: Guard = ({ before, changes, whyLeftAlone, settings }) => {
+export const massRemoval: Guard = ({ before, changes, whyLeftAlone }, limits) => {
   const teamSize = memoize((team: string) => Math.max(1, peopleIn(before, team).length));
   const weight = (member: string) => (isTeam(member) ? teamSize(member) : 1);
   let removed = 0;
@@ -20,7 +20,7 @@ export const massRemoval: Guard = ({ before, changes, whyLeftAlone, settings }) 
   }
   if (removed <= ALWAYS_ALLOWED) return undefined;
 
-  const passes = (managed: number) => removed * 100 <= settings.maxRemovalPercent * managed;
+  const passes = (managed: number) => removed * 100 <= limits.maxRemovalPercent * managed;
   let managed = 0;
   for (const [member, held] of before.byMember) {
     const grants = new Set(held.filter((binding) => !whyLeftAlone(binding)).map(({ grant }) => grant));
@@ -33,7 +33,7 @@ export const massRemoval: Guard = ({ before, changes, whyLeftAlone, settings }) 
     message:
       `this removes or lowers ${number(removed)} of ${number(managed)} managed bindings (${percent}%)` +
       `${throughTeams ? ", counting a team's grant once for each member" : ''}; ` +
-      `the limit is ${ALWAYS_ALLOWED} bindings or ${settings.maxRemovalPercent}%, whichever is more`,
+      `the limit is ${ALWAYS_ALLOWED} bindings or ${limits.maxRemovalPercent}%, whichever is more`,
     hint: 'to keep that access, run "rbac import" or pass --no-prune; if the removal is meant, pass --allow mass-removal',
   };
 };

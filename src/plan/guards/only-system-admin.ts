@@ -2,7 +2,7 @@ import { count, some } from '../../core/text';
 import type { Guard } from './guard';
 
 export const onlySystemAdmin: Guard = ({ before, adminsBefore, adminsAfter }) => {
-  const { builtinAdmins, caller, callerTeams } = before.facts;
+  const { builtinAdmins, caller, callerTeams } = before.inventory;
   const others = (admins: Set<string>) => [...admins].filter((admin) => !builtinAdmins.has(admin));
   const lost = others(adminsBefore);
   if (adminsAfter.size === 0 || others(adminsAfter).length > 0 || lost.length === 0) return undefined;

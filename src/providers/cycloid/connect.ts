@@ -6,7 +6,7 @@ import type { TeamRecord } from './api';
 import { bindingsOf, readOrganization, readPeople } from './read';
 import { organizationWriter } from './writes';
 
-export const connect: Connect = (context) => {
+export const connect: Connect<{ org: string; url?: string }> = (context) => {
   const { config, model, env, wanted } = context;
   const token = requireSecret(env, 'CY_API_KEY', 'an API key of the organisation');
   const client = createClient({
@@ -15,7 +15,7 @@ export const connect: Connect = (context) => {
     timeout: config.timeout,
     token,
   });
-  const base = route`/organizations/${config.org!}`;
+  const base = route`/organizations/${config.org}`;
   const makesAdmins = ({ roles }: TeamRecord) =>
     (roles ?? []).some(({ canonical }) => model.admin.includes(`${canonical}:org`));
   /** Grants of roles whose definition failed. A new team must not start with one: the role may be wider than was meant. */

@@ -4,8 +4,8 @@ import { toState } from '../../access/state/state';
 import { stateFile } from '../../io/files/state-file';
 import type { Connect } from '../provider';
 
-export const connect: Connect = ({ config, model, root, sleep, readOnly }) => {
-  const file = stateFile(resolve(root, config.path!), config.path!, sleep);
+export const connect: Connect<{ path: string }> = ({ config, model, root, sleep, readOnly }) => {
+  const file = stateFile(resolve(root, config.path), config.path, sleep);
   return {
     batchSize: Infinity,
     read: () => {

@@ -26,6 +26,11 @@ function rateLimitWait({ status, headers, json }: Reply, now: Date, attempt: num
   return Math.max(0.1, [asked, untilReset].find(Number.isFinite) ?? 60 * 2 ** attempt);
 }
 
+export interface GitHubKeys {
+  org: string;
+  url?: string;
+}
+
 export interface Api {
   rest: Client;
   /** Enterprise Server adds people at once, and has no invitations to an organisation. */
@@ -35,7 +40,7 @@ export interface Api {
   list: <T>(path: string) => Promise<T[]>;
 }
 
-export function openApi(context: ProviderContext): Api {
+export function openApi(context: ProviderContext<GitHubKeys>): Api {
   const url = (context.config.url ?? 'https://api.github.com').replace(/\/+$/, '');
   const options = {
     ...context,

@@ -2,14 +2,14 @@ import { isTeam, nameOf } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import type { Snapshot } from '../../core/snapshot';
 import type { Connect } from '../provider';
-import { openApi } from './api';
+import { openApi, type GitHubKeys } from './api';
 import { graphReader, type TeamNode } from './graph';
 import { readOrganization, userExists } from './read';
 import { memberBindings, toSnapshot } from './snapshot';
 import { organizationWriter } from './writes';
 
-export const connect: Connect = (context) => {
-  const [org, wanted] = [context.config.org!, context.wanted()];
+export const connect: Connect<GitHubKeys> = (context) => {
+  const [org, wanted] = [context.config.org, context.wanted()];
   const api = openApi(context);
   const exists = memoize((member: string) => userExists(api, nameOf(member)));
   let last: { snapshot: Snapshot; writer: ReturnType<typeof organizationWriter> };

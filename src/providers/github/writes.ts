@@ -4,7 +4,7 @@ import type { Definition } from '../../core/snapshot';
 import { splitGrant } from '../../models/grants';
 import type { ProviderContext, WriteResult } from '../provider';
 import { restWriter, route, type Sent } from '../rest';
-import type { Api } from './api';
+import type { Api, GitHubKeys } from './api';
 import type { TeamNode } from './graph';
 import type { Organization } from './read';
 import { repo, user } from './snapshot';
@@ -18,11 +18,11 @@ export const pauseBetweenWrites = (address: string): number =>
 
 export function organizationWriter(
   api: Api,
-  { config, model, sleep }: ProviderContext,
+  { config, model, sleep }: ProviderContext<GitHubKeys>,
   organization: Organization,
   keyOf: (team: TeamNode) => string,
 ) {
-  const org = config.org!;
+  const org = config.org;
   const { caller, members, repositories } = organization;
   const teams = new Map(organization.teams.map((team) => [keyOf(team), { id: team.databaseId, slug: team.slug }]));
   const joined = new Set(members.map(({ node }) => user(node.login)));

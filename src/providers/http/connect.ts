@@ -8,13 +8,13 @@ import type { Connect } from '../provider';
 import { readPages } from './pages';
 import { respeller } from './spelling';
 
-export const connect: Connect = (context) => {
+export const connect: Connect<{ url: string }> = (context) => {
   const token = requireSecret(
     context.env,
     'RBAC_TOKEN',
     'a token of the bindings API, such as one from "rbac token issue"',
   );
-  const client = createClient({ ...context, url: context.config.url!, timeout: context.config.timeout, token });
+  const client = createClient({ ...context, url: context.config.url, timeout: context.config.timeout, token });
   let last: Snapshot | undefined;
   let respell: ReturnType<typeof respeller> | undefined;
 

@@ -8,7 +8,7 @@ import { callerOf } from './mapping';
 import { bindingsOf, toSnapshot } from './snapshot';
 import { changeWriter } from './writes';
 
-export const connect: Connect = async (context) => {
+export const connect: Connect<{ context?: string; instance?: string; inCluster?: boolean }> = async (context) => {
   const { config, model, env } = context;
   const { instance = 'default' } = config;
   if (config.inCluster && config.context !== undefined)

@@ -42,12 +42,14 @@ export function checkScope(statements: Statement[], model: Model, scope: Scope, 
   for (const { members, grants, expired } of statements) {
     for (const { grant, origin } of expired ? [] : grants) {
       if (origin.expanded || (model.patterns === 'expand' && isPattern(grant))) continue;
-      const member = members.find((candidate) => scope(candidate, grant));
+      const member = members.find((candidate) => scope.excludes(candidate, grant));
       if (!member) continue;
-      const at = members.every((candidate) => scope(candidate, grant)) ? origin.at : memberPlace(origin, member);
+      const at = members.every((candidate) => scope.excludes(candidate, grant))
+        ? origin.at
+        : memberPlace(origin, member);
       const binding = `${member} holding ${grant}`;
       diagnostics.push(
-        scope(member, grant) === 'ignored'
+        scope.excludes(member, grant) === 'ignored'
           ? error(
               'GrantIgnored',
               `${binding} matches "ignore", so it would never be applied`,

@@ -13,16 +13,12 @@ import { requireMembership, resolveSlots } from './slots';
 import { statementsOf, type Statement } from './statements';
 import { checkTeams, dissolveTeams } from './teams';
 
-export interface CompileSettings {
+interface Compilable {
   model: Model;
+  documents: Documents;
   now: number;
   scope?: Scope;
-  /** Whether there is an rbac.yaml. */
-  configured: boolean;
-  /** Whether the backend seats only members of the organisation. */
-  seatsNeedMembership?: boolean;
-  /** The live resources, for patterns to expand against. Without them a pattern stays as written. */
-  resources?: Iterable<string>;
+  configFile?: string;
 }
 
 function checkSize(statements: Statement[]): void {
@@ -47,7 +43,7 @@ function multiply(statements: Statement[], scope: Scope | undefined): BindingSet
     for (const member of statement.members) {
       const grants = ensure(bindings, member, () => new Map<string, Origin[]>());
       for (const { grant, origin, alone } of lines) {
-        if (origin.expanded && scope?.(member, grant)) continue;
+        if (origin.expanded && scope?.excludes(member, grant)) continue;
         const known = grants.get(grant);
         if (!known) grants.set(grant, alone);
         else if (known.length === 1) grants.set(grant, [known[0]!, origin]);
@@ -58,19 +54,22 @@ function multiply(statements: Statement[], scope: Scope | undefined): BindingSet
   return bindings;
 }
 
-/** One binding for each member × grant, each with the lines that grant it. */
-export function compile(documents: Documents, settings: CompileSettings, diagnostics: Diagnostic[]): Desired {
-  const { model, now, scope, resources } = settings;
+/**
+ * One binding for each member × grant, each with the lines that grant it. Patterns expand against the live `resources`,
+ * and without those stay as they are written.
+ */
+export function compile(system: Compilable, diagnostics: Diagnostic[], resources?: Iterable<string>): Desired {
+  const { model, documents, now, scope } = system;
   let statements = statementsOf(documents, now);
   checkSize(statements);
   warnOfExpiry(documents, now, diagnostics);
-  const external = checkTeams(documents, statements, model, settings.configured, diagnostics);
+  const external = checkTeams(documents, statements, model, system.configFile !== undefined, diagnostics);
   const dissolved = model.teams.expand ? dissolveTeams(statements, external) : undefined;
   const ours = [...documents.teams.keys()].filter((team) => !external.has(team));
   const rosters = dissolved && new Map(ours.map((team) => [team, () => dissolved.peopleIn(team)]));
   statements = dissolved?.statements ?? statements;
   checkHolders(statements, model, diagnostics);
-  if (resources && model.patterns === 'expand') statements = expandPatterns(statements, model, resources, diagnostics);
+  if (resources) statements = expandPatterns(statements, model, resources, diagnostics);
   checkSize(statements);
   if (scope) checkScope(statements, model, scope, diagnostics);
 
@@ -84,7 +83,7 @@ export function compile(documents: Documents, settings: CompileSettings, diagnos
   );
   warnOfRedundancy(statements, bindings, model, diagnostics);
   if (hasSlots(model)) resolveSlots(bindings, model, diagnostics);
-  if (settings.seatsNeedMembership) requireMembership(bindings, lapsed, settings, diagnostics);
+  if (model.teams.needMembership) requireMembership(bindings, lapsed, system, diagnostics);
 
   let size = 0;
   for (const grants of bindings.values()) size += grants.size;

@@ -41,7 +41,7 @@ export function requireMembership(
   // Where someone's role in the organisation may be another repository's, only the live state can tell.
   const elsewhere = (member: string) =>
     [...model.roles].some(
-      ([role, { on }]) => on?.includes(model.root) !== false && scope?.(member, `${role}:${model.root}`),
+      ([role, { on }]) => on?.includes(model.root) !== false && scope?.excludes(member, `${role}:${model.root}`),
     );
   for (const [member, grants] of bindings) {
     if (isTeam(member) || hasRootGrant(model, grants.keys()) || elsewhere(member)) continue;

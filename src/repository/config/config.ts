@@ -1,18 +1,14 @@
 import type { Place } from '../../core/source';
 import schema from '../../generated/schemas/config';
+import { backendOf } from '../../models/backends';
 import { child, itemsOf, type Node } from '../../syntax/node';
 import { readDocument } from '../../syntax/schema';
 import type { PathRule } from '../sources/discover';
 
+/** The keys beside `type` are each provider's own. */
 export interface ProviderConfig {
   type: string;
-  path?: string;
-  url?: string;
-  org?: string;
-  context?: string;
-  instance?: string;
-  inCluster?: boolean;
-  timeout?: number;
+  [key: string]: unknown;
 }
 
 export interface ScopeRule {
@@ -21,26 +17,27 @@ export interface ScopeRule {
   at: Place;
 }
 
-export interface GuardSettings {
+export interface GuardLimits {
   minAdmins: number;
   maxRemovalPercent: number;
 }
 
-export interface Config {
+/** rbac.yaml as it is written. */
+export interface ConfigFile {
   /** The file's name. Absent when there is no rbac.yaml and these are the defaults. */
   file?: string;
   text?: string;
-  model?: { name: string; at: Place };
+  modelName?: { name: string; at: Place };
   policies: PathRule[];
   provider?: ProviderConfig;
   manage: ScopeRule[];
   ignore: ScopeRule[];
-  guards: GuardSettings;
+  guards: GuardLimits;
 }
 
 export const CONFIG_NAMES = ['rbac.yaml', 'rbac.yml'];
 
-export const DEFAULT_CONFIG: Config = {
+export const DEFAULT_CONFIG: ConfigFile = {
   policies: [],
   manage: [],
   ignore: [],
@@ -49,17 +46,22 @@ export const DEFAULT_CONFIG: Config = {
 
 const scopeRule = (node: Node): ScopeRule => ({ ...(node.value as object), at: node });
 
-export function readConfig(bytes: Buffer, file: string): Config {
+export function parseConfig(bytes: Buffer, file: string): ConfigFile {
   const root = readDocument(bytes, file, schema);
   const model = child(root, 'model');
   return {
     file,
     text: root.source.text,
-    model: model && { name: model.value as string, at: model },
+    modelName: model && { name: model.value as string, at: model },
     policies: itemsOf(root, 'policies').map((node) => ({ path: node.value as string, at: node })),
     provider: child(root, 'provider')?.value as ProviderConfig | undefined,
     manage: itemsOf(root, 'manage').map(scopeRule),
     ignore: itemsOf(root, 'ignore').map(scopeRule),
-    guards: { ...DEFAULT_CONFIG.guards, ...(child(root, 'guards')?.value as Partial<GuardSettings> | undefined) },
+    guards: { ...DEFAULT_CONFIG.guards, ...(child(root, 'guards')?.value as Partial<GuardLimits> | undefined) },
   };
+}
+
+export function stateFileOf(provider: ProviderConfig): string | undefined {
+  const key = backendOf(provider.type).stateFile;
+  return key && (provider[key] as string);
 }

@@ -1,26 +1,30 @@
 import { fail, type Where } from '../../core/diagnostic';
 import { didYouMean } from '../../core/suggest';
 import { quote } from '../../core/text';
-import { BUILT_IN_MODELS, builtInModel, DEFAULT_MODEL, readModel } from '../../models/load';
+import { chooseModel, onBackend } from '../../models/backends';
+import { BUILT_IN_MODELS, builtInModel, readModel } from '../../models/load';
 import type { Model } from '../../models/model';
-import { PROVIDERS } from '../../providers/registry';
 import { decode } from '../../syntax/decode';
 import { normalPath } from '../sources/discover';
 import type { Tree } from '../sources/tree';
-import { DEFAULT_CONFIG, readConfig, type Config } from './config';
+import { DEFAULT_CONFIG, parseConfig, stateFileOf, type ConfigFile } from './config';
 import { scopeOf, type Scope } from './scope';
 
-/** rbac.yaml and what follows from it. */
-export interface Settings {
-  config: Config;
+interface LoadedModel {
   model: Model;
   /** The model's file, unless it is built in. */
   modelFile?: string;
   modelText?: string;
-  scope?: Scope;
 }
 
-export async function loadModel(tree: Tree, name: string, at?: Where): Promise<Omit<Settings, 'config'>> {
+/** rbac.yaml, with the model that it names read and its rules compiled. */
+export interface Config extends ConfigFile, LoadedModel {
+  scope?: Scope;
+  /** The file in which the provider keeps the live state, if it has one. */
+  stateFile?: string;
+}
+
+export async function loadModel(tree: Tree, name: string, at?: Where): Promise<LoadedModel> {
   const builtIn = builtInModel(name);
   if (builtIn) return { model: builtIn };
   const path = normalPath(name);
@@ -33,23 +37,19 @@ export async function loadModel(tree: Tree, name: string, at?: Where): Promise<O
   return { model: readModel(bytes, path), modelFile: tree.real(path), modelText: decode(bytes, path).text };
 }
 
-export async function readConfigOf(tree: Tree, file: string | undefined): Promise<Config> {
+export async function readConfig(tree: Tree, file: string | undefined): Promise<ConfigFile> {
   if (file === undefined) return DEFAULT_CONFIG;
   if (tree.kind(file) !== 'file')
     fail('PathNotFound', `${file} is not a file`, file, 'name the configuration file itself');
   await tree.preload?.([file]);
-  return readConfig(tree.read(file), file);
+  return parseConfig(tree.read(file), file);
 }
 
-export async function loadSettings(tree: Tree, file: string | undefined): Promise<Settings> {
-  const config = await readConfigOf(tree, file);
-  const provider = config.provider && PROVIDERS[config.provider.type];
-  const brought = provider?.model;
-  if (brought && config.model && config.model.name !== brought && builtInModel(config.model.name)) {
-    const message = `the ${config.provider!.type} provider does not work with the ${config.model.name} model`;
-    fail('InvalidModel', message, config.model.at, 'delete "model": the provider brings its own');
-  }
-  const loaded = await loadModel(tree, config.model?.name ?? brought ?? DEFAULT_MODEL, config.model?.at);
-  const model = provider?.narrow?.(loaded.model) ?? loaded.model;
-  return { config, ...loaded, model, scope: scopeOf(config, model) };
+export async function loadConfig(tree: Tree, file: string | undefined): Promise<Config> {
+  const written = await readConfig(tree, file);
+  const { provider, modelName: named } = written;
+  const name = chooseModel(provider?.type, named?.name, named?.at, 'delete "model": the provider brings its own');
+  const loaded = await loadModel(tree, name, named?.at);
+  const model = onBackend(loaded.model, provider?.type);
+  return { ...written, ...loaded, model, scope: scopeOf(written, model), stateFile: provider && stateFileOf(provider) };
 }

@@ -7,10 +7,15 @@ import { quote } from '../../core/text';
 import { namingOf, splitGrant } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
-import type { Config, ScopeRule } from './config';
+import type { ConfigFile, ScopeRule } from './config';
 
-/** Says why a binding is not this repository's to change, if it is not. */
-export type Scope = (member: string, grant: string) => 'ignored' | 'unmanaged' | undefined;
+/** The part of a system that `manage` and `ignore` leave to this repository. */
+export interface Scope {
+  /** Why a binding is not ours to change, if it is not. */
+  excludes: (member: string, grant: string) => 'ignored' | 'unmanaged' | undefined;
+  /** The patterns of members that `ignore` has. */
+  ignoredMembers: string[];
+}
 
 /**
  * A rule that silently matches nothing would expose what it was meant to protect. So its spelling is as forgiving as a
@@ -60,7 +65,7 @@ function matcher(pattern: string | undefined, folds: (text: string) => boolean |
   return memoize((text: string) => (folds(text) ? folded(text.toLowerCase()) : exact(text)));
 }
 
-export function scopeOf({ manage, ignore }: Config, model: Model): Scope | undefined {
+export function scopeOf({ manage, ignore }: ConfigFile, model: Model): Scope | undefined {
   if (manage.length + ignore.length === 0) return undefined;
   const diagnostics: Diagnostic[] = [];
   const memberWords = [[...model.memberKinds.keys()]];
@@ -80,8 +85,11 @@ export function scopeOf({ manage, ignore }: Config, model: Model): Scope | undef
   };
   const [managed, ignored] = [manage.map(compile), ignore.map(compile)];
   failOnErrors(diagnostics);
-  return (member, grant) => {
-    if (ignored.some((matches) => matches(member, grant))) return 'ignored';
-    return managed.length === 0 || managed.some((matches) => matches(member, grant)) ? undefined : 'unmanaged';
+  return {
+    excludes(member, grant) {
+      if (ignored.some((matches) => matches(member, grant))) return 'ignored';
+      return managed.length === 0 || managed.some((matches) => matches(member, grant)) ? undefined : 'unmanaged';
+    },
+    ignoredMembers: ignore.flatMap(({ member }) => (member ? withoutColonSpaces(member) : [])),
   };
 }

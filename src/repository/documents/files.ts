@@ -22,7 +22,7 @@ function isOwnOutput(bytes: Buffer, path: string): boolean {
   }
 }
 
-/** `parsed` are files from another revision, of which the unchanged need no second parse. */
+/** `parsed` are files from another commit, of which the unchanged need no second parse. */
 export function parseFiles(
   tree: Tree,
   paths: string[],

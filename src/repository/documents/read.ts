@@ -62,7 +62,7 @@ function byName<T extends Named>(
 
 /**
  * Turns parsed files into typed documents. Every problem goes to `diagnostics`, and the sound parts are returned.
- * `earlier` are from another revision under the same model, and serve again where their files are unchanged.
+ * `earlier` are from another commit under the same model, and serve again where their files are unchanged.
  */
 export function readDocuments(
   files: ParsedFile[],

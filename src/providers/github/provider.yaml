@@ -1,0 +1,12 @@
+model: github
+narrows:
+  teams: { needMembership: true }
+config:
+  required: [org]
+  properties:
+    org: { type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9._-]*$', description: The name of the organisation. }
+    url: { type: string, minLength: 1, description: 'For Enterprise Server: https://HOST/api/v3.' }
+init:
+  example: { org: your-org }
+  flags: { org: the organisation, url: "the address of the provider's API" }
+credential: { variable: GITHUB_TOKEN }

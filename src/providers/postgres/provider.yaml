@@ -1,0 +1,2 @@
+model: postgres
+credential: { variable: DATABASE_URL }

@@ -1,0 +1,40 @@
+import { groupBy, lazy } from '../core/collections';
+import { SETUPS } from '../generated/data';
+
+export interface Credential {
+  variable: string;
+  /** True where the variable holds the path of a file, and not the secret itself. */
+  isPath?: boolean;
+}
+
+/** What `init` and the pipelines need for a provider, as its provider.yaml says. */
+export interface Setup {
+  /** The configuration that `init` writes. */
+  example?: Record<string, string>;
+  /** The keys of it that `init` takes as flags, each with its help. */
+  flags?: Record<string, string>;
+  credential?: Credential;
+}
+
+export const DEFAULT_PROVIDER = 'file';
+
+const setups = lazy(() => JSON.parse(SETUPS) as Record<string, Setup>);
+
+export const setupOf = (type: string): Setup => setups()[type]!;
+
+/** The flags of all providers. One that several take is listed once. */
+export function providerFlags(): { key: string; help: string }[] {
+  const flags = Object.entries(setups()).flatMap(([type, setup]) =>
+    Object.entries(setup.flags ?? {}).map(([key, help]) => ({ key, help, type })),
+  );
+  return [...groupBy(flags, ({ key }) => key)].map(([key, alike]) => ({
+    key,
+    help: `${alike[0]!.help}, for ${alike.map(({ type }) => type).join(', ')}`,
+  }));
+}
+
+/** A provider as it could stand in rbac.yaml, on one line. */
+export function exampleProvider(): string {
+  const keys = Object.entries({ type: DEFAULT_PROVIDER, ...setupOf(DEFAULT_PROVIDER).example });
+  return `{${keys.map(([key, value]) => `${key}: ${value}`).join(', ')}}`;
+}

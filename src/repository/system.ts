@@ -1,0 +1,57 @@
+import type { Diagnostic } from '../core/diagnostic';
+import type { RoleDefinition } from '../core/snapshot';
+import { compare } from '../core/text';
+import type { Model } from '../models/model';
+import { compile } from './compile/compile';
+import { listBindings, provenanceReader, type Desired } from './compile/desired';
+import type { GuardLimits, ProviderConfig } from './config/config';
+import type { Scope } from './config/scope';
+import type { Documents } from './documents/documents';
+
+/** One live system and what the repository wants of it: all that plan, apply and the queries are given. */
+export interface System {
+  name: string;
+  model: Model;
+  provider?: ProviderConfig;
+  scope?: Scope;
+  guards: GuardLimits;
+  /** The file that configures it, if there is one. */
+  configFile?: string;
+  documents: Documents;
+  /** The moment at which expiry was judged. */
+  now: number;
+  /** With patterns as they are written. */
+  desired: Desired;
+  /** What reading and compiling warned of, which a plan repeats. */
+  warnings: Diagnostic[];
+}
+
+/** The name of a repository's only system. */
+export const DEFAULT_SYSTEM = 'default';
+
+/** The desired bindings, with patterns expanded where the backend has no wildcards and lists its resources. */
+export const desiredOn = (
+  system: System,
+  resources: Iterable<string> | undefined,
+  diagnostics: Diagnostic[],
+): Desired =>
+  resources && system.model.patterns === 'expand' ? compile(system, diagnostics, resources) : system.desired;
+
+export const hasNoPolicies = ({ documents }: Pick<System, 'documents'>): boolean => documents.policies.length === 0;
+
+export const hasNoDocuments = ({ documents: { policies, teams, roles, resources, tests } }: System): boolean =>
+  policies.length + teams.size + roles.size + resources.size + tests.length === 0;
+
+export const customRoles = ({ documents }: System): RoleDefinition[] =>
+  [...documents.roles.values()].map(({ name, spec }) => ({ name, ...spec })).sort((a, b) => compare(a.name, b.name));
+
+/** What `compile` prints, which is also a snapshot. */
+export function compiledSnapshot(system: System) {
+  const [roles, provenance] = [customRoles(system), provenanceReader()];
+  const bindings = listBindings(system.desired.bindings, ({ member, grant }, origins) => ({
+    member,
+    grant,
+    ...provenance(origins),
+  }));
+  return { roles: roles.length > 0 ? roles : undefined, bindings };
+}
