@@ -36,7 +36,7 @@ export interface Compiled extends Snapshot {
 export interface PlanSettings {
   prune?: boolean;
   only?: 'expired';
-  allow?: ('mass-removal' | 'self-lockout' | 'only-system-admin')[];
+  allow?: ('mass-removal' | 'new-admins' | 'self-lockout' | 'only-system-admin')[];
 }
 
 export interface Question {

@@ -1,12 +1,12 @@
 import { isTeam } from '../core/binding';
-import { lazy, reach } from '../core/collections';
+import { lazy } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import type { Desired } from '../repository/compile/desired';
 import type { AccessTest, Expectation } from '../repository/documents/documents';
 import type { Evaluator } from './evaluator';
 import { explain } from './explain';
-import { childrenOf } from './hierarchy';
 import { withMembers } from './state/teams';
+import { targetsOf } from './targets';
 
 export interface TestResult {
   test: string;
@@ -38,19 +38,6 @@ export function runTests(tests: AccessTest[], evaluator: Evaluator, desired: Des
     return itself || people.length === 0 ? [...new Set([name, ...people])] : people;
   }
 
-  /** A pattern stands for itself, and for each resource in it on which this member's access could differ. */
-  function targets(member: string, resource: string): string[] {
-    if (!isPattern(resource)) return [resource];
-    const held = evaluator.holdings
-      .of(member)
-      .all.flatMap(({ grant, powers }) => [
-        grant.resource,
-        ...powers.rules.flatMap(({ resources }) => resources ?? []),
-      ]);
-    const known = reach([...held, ...evaluator.resources.keys()], (name) => childrenOf(evaluator.state.model, name));
-    return [resource, ...[...known].filter(glob(resource)).sort()];
-  }
-
   function failuresOf({
     form,
     members,
@@ -62,7 +49,7 @@ export function runTests(tests: AccessTest[], evaluator: Evaluator, desired: Des
       return [{ member: members[0]!.value, message: `${members[0]!.value} matches nobody` }];
     const asked = form === 'only' ? everyone().filter((member) => !named.has(member)) : [...named].sort();
     return asked.flatMap((member) => {
-      for (const target of targets(member, resource)) {
+      for (const target of targetsOf(evaluator, member, resource)) {
         const decision = evaluator.decide(member, permission, target);
         if (decision.allowed === (form === 'can')) continue;
         return {

@@ -2,10 +2,9 @@ import { heldBy, type State } from '../access/state/state';
 import { withTeams } from '../access/state/teams';
 import { revokedBy, seatOf, TEAM } from '../core/binding';
 import { ensure } from '../core/collections';
-import { splitGrant } from '../models/grants';
+import { splitGrant, takesAway } from '../models/grants';
 import type { PlannedChange } from '../plan/plan';
 import type { Transition } from '../plan/transition';
-import { takesAway } from './order';
 import { isDefinition, type Step } from './steps';
 
 export interface Holds {

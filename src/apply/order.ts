@@ -2,12 +2,7 @@ import { adminTeams, callerAndTeams } from '../access/state/admins';
 import type { State } from '../access/state/state';
 import { grantedBy, revokedBy, seatOf, type Change } from '../core/binding';
 import { groupBy } from '../core/collections';
-import { raises, splitGrant } from '../models/grants';
-import type { Model } from '../models/model';
-
-/** Whether a change takes anything away. */
-export const takesAway = (model: Model, { action, grant, from }: Change): boolean =>
-  action === 'remove' || (from !== undefined && !raises(model, from, grant));
+import { splitGrant, takesAway } from '../models/grants';
 
 /** Tells whether a change could cost someone their admin. */
 export function threatensAdmin(state: State): (change: Change) => boolean {

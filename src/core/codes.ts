@@ -2,6 +2,7 @@ export type GuardCode =
   | 'LastAdminProtection'
   | 'OnlySystemAdmin'
   | 'MassRemoval'
+  | 'TooManyNewAdmins'
   | 'SelfLockout'
   | 'AccessTestFailed'
   | 'StalePlan'

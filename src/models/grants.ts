@@ -1,4 +1,4 @@
-import { isTeam, kindOf, seatOf, TEAM } from '../core/binding';
+import { isTeam, kindOf, seatOf, TEAM, type Change } from '../core/binding';
 import type { Model, ModelRole } from './model';
 
 export interface Grant {
@@ -101,3 +101,7 @@ export function raises(model: Model, from: string, to: string): boolean {
 
 export const hasRootGrant = (model: Model, grants: Iterable<string> = []): boolean =>
   [...grants].some((grant) => splitGrant(model, grant).type === model.root);
+
+/** Whether a change takes anything away. */
+export const takesAway = (model: Model, { action, grant, from }: Change): boolean =>
+  action === 'remove' || (from !== undefined && !raises(model, from, grant));

@@ -1,9 +1,10 @@
 import type { State } from '../access/state/state';
 import { revokedBy, seatOf, type Change } from '../core/binding';
-import { fail, failOnErrors, type Diagnostic } from '../core/diagnostic';
+import { fail, failOnErrors, Failure, type Diagnostic } from '../core/diagnostic';
 import type { Definition } from '../core/snapshot';
 import { count } from '../core/text';
-import type { Desired } from '../repository/compile/desired';
+import { takesAway } from '../models/grants';
+import { isExpiry, type Desired } from '../repository/compile/desired';
 import { desiredOn, hasNoPolicies, type System } from '../repository/system';
 import { planDefinitions } from './definitions';
 import { diff, type Diff } from './diff';
@@ -47,6 +48,15 @@ function requirePolicies(system: System, changes: Change[]): void {
   fail('NoPolicies', message, system.configFile, 'check "policies", or run "rbac import" to adopt what is live');
 }
 
+/** A policy that is skipped reads as "revoke this". What has expired goes all the same, since a policy says so. */
+function refuseDoubts({ doubts, model }: System, changes: Change[], desired: Desired): void {
+  const revokes =
+    doubts.length > 0 ? changes.filter((change) => takesAway(model, change) && !isExpiry(desired, change)) : [];
+  if (revokes.length === 0) return;
+  const because = `, and this plan would revoke ${count(revokes.length, 'binding')}`;
+  throw new Failure(doubts.map((doubt) => ({ ...doubt, severity: 'error', message: doubt.message + because })));
+}
+
 /** The difference, with each change that cannot be made marked as `blocked`. */
 export function findSteps(system: System, live: State, request: PlanRequest): Steps {
   const { keep = () => true } = request;
@@ -59,6 +69,7 @@ export function findSteps(system: System, live: State, request: PlanRequest): St
   const feasible = request.only ? found.changes : checkFeasibility(found.changes, found.desired, live, obstacles);
   const membership = checkMembership(feasible, found.desired, live);
   const changes = membership.changes.filter(keep);
+  refuseDoubts(system, changes, found.desired);
   requirePolicies(system, changes);
   failOnErrors([...diagnostics, ...membership.conflicts]);
   return {

@@ -64,5 +64,10 @@ export async function loadRepository(tree: Tree, config: Config, options: LoadOp
   if (hasNoPolicies(system) && !options.files && !found.some(isError)) found.push(noPolicies(config));
 
   const diagnostics = inOrder(found);
-  return { config, files, system: { ...system, warnings: diagnostics.filter((item) => !isError(item)) }, diagnostics };
+  return {
+    config,
+    files,
+    system: { ...system, warnings: diagnostics.filter((item) => !isError(item)), doubts: [] },
+    diagnostics,
+  };
 }

@@ -24,6 +24,8 @@ export interface System {
   desired: Desired;
   /** What reading and compiling warned of, which a plan repeats. */
   warnings: Diagnostic[];
+  /** Those of the warnings about a file that may be a skipped policy. They are errors in a plan that would revoke. */
+  doubts: Diagnostic[];
 }
 
 /** The name of a repository's only system. */

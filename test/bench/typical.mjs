@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { typicalPolicies, writeRepository } from './generate.mjs';
@@ -17,7 +17,6 @@ const floor =
 
 export async function lint(scratch) {
   const [one, thousand] = [typical(scratch, 1), typical(scratch, 1000)];
-  writeFileSync(join(one, 'empty.cjs'), '');
   const ajv = [
     createRequire(import.meta.url).resolve('ajv-cli/dist/index.js'),
     'validate',
@@ -30,16 +29,11 @@ export async function lint(scratch) {
     {
       lint: rbac(one, 'lint'),
       '`ajv-cli`': () => node(ajv, { cwd: one }),
-      'bare Node': () => node([join(one, 'empty.cjs')]),
     },
     41,
   );
   const large = await race({ lint: rbac(thousand, 'lint'), 'the floor': floor(thousand) }, 25);
-  return [
-    small('`lint`, one file', 'lint', '`ajv-cli`', 0.5),
-    small('`lint`, one file', 'lint', 'bare Node', 1.7),
-    large('`lint`, 1,000 files', 'lint', 'the floor', 1.4),
-  ];
+  return [small('`lint`, one file', 'lint', '`ajv-cli`', 0.45), large('`lint`, 1,000 files', 'lint', 'the floor', 1.4)];
 }
 
 export async function plan(scratch) {

@@ -16,6 +16,8 @@ function configText(model: string | undefined, provider: Record<string, string>)
 guards:
   minAdmins: 1
   maxRemovalPercent: 25
+  # Refuse a change that makes more new admins than this:
+  # maxNewAdmins: 3
 `;
 }
 

@@ -4,6 +4,7 @@ import type { Plan, Refusal } from '../plan';
 /** The guards that can be allowed, by the name that `--allow` takes. */
 export const OVERRIDES = new Map<string, GuardCode>([
   ['mass-removal', 'MassRemoval'],
+  ['new-admins', 'TooManyNewAdmins'],
   ['self-lockout', 'SelfLockout'],
   ['only-system-admin', 'OnlySystemAdmin'],
 ]);

@@ -6,15 +6,16 @@ import { adminWarnings } from './admin-warnings';
 import type { Guard, Verdict } from './guard';
 import { lastAdmin } from './last-admin';
 import { massRemoval } from './mass-removal';
+import { newAdmins } from './new-admins';
 import { onlySystemAdmin } from './only-system-admin';
 import { selfLockout } from './self-lockout';
 
-const GUARDS: Guard[] = [lastAdmin, onlySystemAdmin, massRemoval, selfLockout];
+const GUARDS: Guard[] = [lastAdmin, onlySystemAdmin, massRemoval, newAdmins, selfLockout];
 
 function guardsFor(system: System, { changes, after }: Transition, { offline }: PlanRequest): Guard[] {
   // A new repository on a new system has nothing to guard yet.
   if (hasNoPolicies(system) && changes.length === 0) return [];
-  return offline && mayHaveOtherAdmins(system, after) ? [massRemoval] : GUARDS;
+  return offline && mayHaveOtherAdmins(system, after) ? [massRemoval, newAdmins] : GUARDS;
 }
 
 export function runGuards(system: System, transition: Transition, tests: Verdict, request: PlanRequest): Verdict {

@@ -1,4 +1,4 @@
-import type { Binding } from '../../core/binding';
+import { revokedBy, type Binding, type Change } from '../../core/binding';
 import { memoize, sortedUnique } from '../../core/collections';
 import { positionOf, type Place, type SourceLine } from '../../core/source';
 import { compare } from '../../core/text';
@@ -62,3 +62,7 @@ export function listBindings<T>(bindings: BindingSet, make: (binding: Binding, o
   }
   return list;
 }
+
+/** Whether what a change takes away was granted by a policy that has expired. */
+export const isExpiry = ({ lapsed }: Desired, change: Change): boolean =>
+  lapsed.get(change.member)?.has(revokedBy(change) ?? '') ?? false;

@@ -20,6 +20,7 @@ export interface ScopeRule {
 export interface GuardLimits {
   minAdmins: number;
   maxRemovalPercent: number;
+  maxNewAdmins?: number;
 }
 
 /** rbac.yaml as it is written. */
