@@ -12,6 +12,9 @@ function factsAbout(model: Model, resources: Resources, resource: string): Parti
   return { ...(base ?? own), deleted: own?.deleted || base?.deleted };
 }
 
+const denies = (rule: { denied: string[] } | undefined, permission: string): boolean =>
+  rule !== undefined && (rule.denied.includes(permission) || rule.denied.includes('*'));
+
 /** Why ownership hides a resource from a member whose role would allow the action, if it does. */
 export function hiddenBecause(
   model: Model,
@@ -20,10 +23,12 @@ export function hiddenBecause(
   permission: string,
   resource: string,
 ): string | undefined {
-  const { draft, container, deleted } = model.visibility ?? {};
+  const { draft, container, deleted, version } = model.visibility ?? {};
   const about = (name: string) => factsAbout(model, resources, name);
   const facts = about(resource);
-  if (facts.deleted && deleted?.denied.includes(permission)) return `${resource} is deleted`;
+  if (facts.deleted && denies(deleted, permission)) return `${resource} is deleted`;
+  if (denies(version, permission) && baseOf(model, resource) !== resource)
+    return `nobody may ${permission} a single version of ${baseOf(model, resource)}`;
   if (facts.owner === member) return undefined;
   const owner = facts.owner ?? 'its owner';
   if (facts.draft && draft && !draft.open.includes(permission))

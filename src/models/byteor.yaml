@@ -22,11 +22,12 @@ permissions:
     ManageProject,
     ManageEnvironment,
     ManageOrgMemberships,
+    ManageBilling,
   ]
 oneRolePerResource: true
 nearestRoleDecides: true
 rootPermissions: [ViewOrg]
-# Assumed: the permissions and the ranks are rebuilt from the descriptions of the roles.
+# Assumed: the permissions and the ranks are rebuilt from the descriptions of the roles. The name ManageBilling is ours.
 roles:
   viewer: { rank: 1, on: [project, org], permissions: [ViewOrg, ViewProject, ViewEnvironment] }
   operator: { rank: 2, on: [project], includes: [viewer], permissions: [OperateProject, OperateEnvironment] }

@@ -26,6 +26,8 @@ actions:
       role,
     ]
   paths: true
+  commaLists: true
+  bareNames: true
 oneRolePerResource: true
 roles:
   organization-admin:

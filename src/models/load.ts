@@ -27,6 +27,7 @@ function checkReferences(model: Model, root: Node): Diagnostic[] {
   const types = known('a type', [model.root, ...model.types.keys()]);
   const roles = known('a role', [...model.roles.keys()]);
   const permissions = known('a permission', model.permissions);
+  const permissionsOrAll = known('a permission', [...model.permissions, '*']);
 
   if (!model.actions === (model.permissions.length === 0))
     problem('a model has either "permissions" or "actions"', root);
@@ -48,7 +49,7 @@ function checkReferences(model: Model, root: Node): Diagnostic[] {
   }
   for (const [name, role] of model.roles) {
     const node = child(root, 'roles', name);
-    known('a permission', [...model.permissions, '*'])(child(node, 'permissions'));
+    permissionsOrAll(child(node, 'permissions'));
     known('a member kind', [...model.memberKinds.keys()])(child(node, 'heldBy'));
     roles(child(node, 'includes'));
     types(child(node, 'on'));
@@ -58,9 +59,15 @@ function checkReferences(model: Model, root: Node): Diagnostic[] {
   types(child(root, 'customRoles', 'on'));
   types(child(root, 'visibility', 'container', 'types'));
   permissions(child(root, 'rootPermissions'));
+  permissions(child(root, 'rootOnly'));
   permissions(child(root, 'visibility', 'draft', 'open'));
   permissions(child(root, 'visibility', 'container', 'hidden'));
-  permissions(child(root, 'visibility', 'deleted', 'denied'));
+  permissionsOrAll(child(root, 'visibility', 'deleted', 'denied'));
+  permissionsOrAll(child(root, 'visibility', 'version', 'denied'));
+  for (const key of ['commaLists', 'bareNames'] as const) {
+    if (model.actions?.[key] && !model.actions.paths)
+      problem(`${quote(key)} needs "paths"`, child(root, 'actions', key));
+  }
   return diagnostics;
 }
 

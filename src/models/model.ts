@@ -29,6 +29,15 @@ export interface ModelRole extends RoleSpec {
   inherited?: boolean;
 }
 
+export interface Actions {
+  separators: string;
+  forms: string[];
+  words?: string[];
+  paths?: boolean;
+  commaLists?: boolean;
+  bareNames?: boolean;
+}
+
 /** An authorization model. schemas/model.schema.json explains each key. */
 export interface Model {
   name: string;
@@ -40,11 +49,12 @@ export interface Model {
   types: Map<string, ResourceType>;
   patterns?: 'wildcard' | 'expand';
   permissions: string[];
-  actions?: { separators: string; forms: string[]; words?: string[]; paths?: boolean };
+  actions?: Actions;
   roles: Map<string, ModelRole>;
   oneRolePerResource?: boolean;
   nearestRoleDecides?: boolean;
   rootPermissions?: string[];
+  rootOnly?: string[];
   defaultRole?: string;
   customRoles?: Pick<ModelRole, 'on' | 'additive'> & Naming;
   liveRoles?: boolean;
@@ -61,6 +71,7 @@ export interface Model {
     draft?: { open: string[] };
     container?: { types: string[]; hidden: string[] };
     deleted?: { denied: string[] };
+    version?: { denied: string[] };
   };
 }
 

@@ -23,6 +23,7 @@ permissions:
   - teams:read
   - teams:write
   - keys:create-own
+  - keys:delete-own
   - keys:read
   - keys:write
   - keys:delete-any
@@ -31,12 +32,13 @@ permissions:
   - sso:configure
   - billing:manage
   - tenant:delete
+  - roles:assign
 oneRolePerResource: true
 roles:
   member:
     rank: 1
     on: [org]
-    permissions: [agents:read, traces:read, costs:read, keys:create-own]
+    permissions: [agents:read, traces:read, costs:read, keys:create-own, keys:delete-own]
   admin:
     rank: 2
     on: [org]
@@ -60,7 +62,7 @@ roles:
     rank: 3
     on: [org]
     includes: [admin]
-    permissions: [sso:configure, billing:manage, tenant:delete]
+    permissions: [sso:configure, billing:manage, tenant:delete, roles:assign]
   agents.read: &scope { scope: true, additive: true, heldBy: [team], permissions: [agents:read] }
   agents.write: { <<: *scope, permissions: [agents:write, agents:delete] }
   policies.read: { <<: *scope, permissions: [policies:read] }
@@ -71,7 +73,7 @@ roles:
   teams.read: { <<: *scope, permissions: [teams:read] }
   teams.write: { <<: *scope, permissions: [teams:write] }
   keys.read: { <<: *scope, permissions: [keys:read] }
-  keys.write: { <<: *scope, permissions: [keys:write] }
+  keys.write: { <<: *scope, permissions: [keys:write, keys:delete-own, keys:delete-any] }
   compliance.read: { <<: *scope, permissions: [compliance:read] }
   audit.read: { <<: *scope, permissions: [audit:read] }
 customRoles: { on: [org] }

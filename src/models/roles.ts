@@ -1,6 +1,8 @@
 import { sortedUnique } from '../core/collections';
 import type { RoleSpec, Rule } from '../core/snapshot';
 import { compare } from '../core/text';
+import type { Model } from './model';
+import { inFull } from './paths';
 
 /** A role in one form, whatever the order of its lists. Empty and absent are the same. */
 export function normalRole({ description, permissions, includes, rules }: RoleSpec): RoleSpec {
@@ -19,25 +21,31 @@ export function normalRole({ description, permissions, includes, rules }: RoleSp
   };
 }
 
-/** Rules as they take effect: `propagate` adds the same verb on every nested entity, without the rule's resources. */
-export const effectiveRules = (rules: Rule[] = []): Rule[] =>
+/**
+ * Rules as they take effect: `propagate` adds the same verb on every nested entity, without the rule's resources. With
+ * a model its short forms are written out; without, resources stay as they are written, which is what a backend is sent.
+ */
+export const effectiveRules = (rules: Rule[] = [], model?: Model): Rule[] =>
   rules.flatMap(({ action, resources, propagate }) => {
     const cut = action.lastIndexOf(':');
     const nested = propagate && cut > 0 ? [{ action: `${action.slice(0, cut)}:**${action.slice(cut)}` }] : [];
-    return [{ action, resources }, ...nested];
+    return [
+      { action, resources: resources && model?.actions ? inFull(model.actions, action, resources) : resources },
+      ...nested,
+    ];
   });
 
 /** A role as a list of lines, one for each thing that it gives, so that two can be compared. */
-export function roleLines(spec: RoleSpec): string[] {
+export function roleLines(spec: RoleSpec, model?: Model): string[] {
   const { permissions = [], includes = [], rules } = normalRole(spec);
-  const ruleLines = effectiveRules(rules).flatMap(
+  const ruleLines = effectiveRules(rules, model).flatMap(
     ({ action, resources }) => resources?.map((resource) => `${action} on ${resource}`) ?? action,
   );
   return [...new Set([...permissions, ...includes.map((role) => `includes ${role}`), ...ruleLines])];
 }
 
-/** By effect, since a backend may store `propagate` as the rule that it stands for. */
-export function sameRole(a: RoleSpec, b: RoleSpec): boolean {
-  const form = (spec: RoleSpec) => JSON.stringify(normalRole({ ...spec, rules: effectiveRules(spec.rules) }));
+/** By effect, since a backend may store `propagate`, or a short form, as what it stands for. */
+export function sameRole(a: RoleSpec, b: RoleSpec, model?: Model): boolean {
+  const form = (spec: RoleSpec) => JSON.stringify(normalRole({ ...spec, rules: effectiveRules(spec.rules, model) }));
   return form(a) === form(b);
 }

@@ -9,6 +9,7 @@ types:
   service: {}
   blueprint: {}
 permissions: [view, configure, deploy, operate, manage-access, manage-billing]
+rootOnly: [manage-billing]
 roles:
   admin: { permissions: ['*'] }
   billing_admin: { permissions: [manage-billing], on: [org] }

@@ -133,6 +133,16 @@ export const withoutColonSpaces = (text: string): string =>
     .map((part) => part.trim())
     .join(':');
 
+/** A vendor may write a role as `agents:read`. A grant has no room for that colon, so the model's role has a dot. */
+function withColonForDot(model: Model, text: string): Problem | undefined {
+  const [first = '', second = '', ...rest] = withoutColonSpaces(text).split(':');
+  const role = knownAs(`${first}.${second}`, model.roles.keys());
+  if (role === undefined) return undefined;
+  const word = `${first}:${second}`;
+  const hint = `did you mean "${role}:${rest.join(':') || model.root}"?`;
+  return { code: 'UnknownRole', message: `${quote(word)} is spelt ${quote(role)} in a grant`, hint, part: word };
+}
+
 export function spellGrant(model: Model, text: string, custom: ReadonlySet<string>): Spelling | Problem {
   const hidden = invisibleIn(text);
   if (hidden) return hidden;
@@ -144,7 +154,7 @@ export function spellGrant(model: Model, text: string, custom: ReadonlySet<strin
     return { code: 'InvalidGrant', message: `${quote(text)} is not of the form role:type[:name]`, hint };
   }
   const resource = spellResource(model, parts.resource);
-  if (isProblem(resource)) return resource;
+  if (isProblem(resource)) return withColonForDot(model, text) ?? resource;
 
   const { type } = splitResource(resource.written);
   const names = () => (type === 'team' ? seatRoles(model) : [...model.roles.keys(), ...custom]);

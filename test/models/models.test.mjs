@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { builtInModel } from '../../src/models/load';
+import { roleLines, sameRole } from '../../src/models/roles';
 import { ANN, bind, BOB, CY, document, policy, repository, ROOT_USER, team, user } from '../support/documents.mjs';
 
 const ADMIN = {
@@ -42,11 +44,23 @@ function table(model, all, on, rows) {
 
 describe('ryvn', () => {
   const ALL = 'view configure deploy operate manage-access manage-billing';
-  const rows = { admin: ALL, developer: 'view configure deploy', operator: 'view operate', viewer: 'view' };
   for (const on of ['org', 'environment:x', 'service:x', 'blueprint:x']) {
+    const admin = on === 'org' ? ALL : 'view configure deploy operate manage-access';
+    const rows = { admin, developer: 'view configure deploy', operator: 'view operate', viewer: 'view' };
     table('ryvn', ALL, on, Object.fromEntries(Object.entries(rows).map(([name, given]) => [`${name}:${on}`, given])));
   }
   table('ryvn', ALL, 'org', { 'billing_admin:org': 'manage-billing' });
+
+  it('only a grant on org gives billing, in access and in a plan too', async () => {
+    const space = holding(
+      'ryvn',
+      ['admin:service:*', 'payer:environment:qa'],
+      role('payer', { includes: ['billing_admin'] }),
+    );
+    const rights = [{ resource: 'service:*', permissions: words('view configure deploy operate manage-access') }];
+    expect((await space.json(`access ${ANN}`)).json.access).toMatchObject(rights);
+    expect((await space.json('plan')).json.impact).toMatchObject([{ member: ANN, gained: rights }]);
+  });
 
   it.each([
     ['viewer:org', 'service:api', 'yes'],
@@ -64,10 +78,10 @@ describe('ryvn', () => {
       team('in', [ANN]),
       team('out', ['team:in']),
       policy('t', 'team:out', 'helper:service:x'),
-      role('helper', { includes: ['operator'], permissions: ['manage-billing'] }),
+      role('helper', { includes: ['operator'], permissions: ['manage-access'] }),
     ];
     expect(await holding('ryvn', 'developer:service:x', ...documents).allowed(ANN, words(ALL), 'service:x')).toEqual(
-      words('view configure deploy operate manage-billing'),
+      words('view configure deploy operate manage-access'),
     );
   });
 
@@ -97,12 +111,12 @@ describe('ryvn', () => {
 });
 
 describe('rivano', () => {
-  const MEMBER = 'agents:read traces:read costs:read keys:create-own';
+  const MEMBER = 'agents:read traces:read costs:read keys:create-own keys:delete-own';
   const SCOPES =
     words(`agents:read agents:write policies:read policies:write traces:read costs:read costs:write teams:read teams:write
     keys:read keys:write compliance:read audit:read`);
   const ADMINS = `${MEMBER} agents:delete policies:delete keys:delete-any ${SCOPES.join(' ')}`;
-  const ALL = [...new Set(words(`${ADMINS} sso:configure billing:manage tenant:delete`))].join(' ');
+  const ALL = [...new Set(words(`${ADMINS} sso:configure billing:manage tenant:delete roles:assign`))].join(' ');
   table('rivano', ALL, 'org', { 'member:org': MEMBER, 'admin:org': ADMINS, 'owner:org': ALL });
 
   const scoped = (tenant, scope, ...more) =>
@@ -114,7 +128,12 @@ describe('rivano', () => {
     ]);
 
   it.each(SCOPES)('the scope %s raises a member by just that, and never beyond admin', async (scope) => {
-    const extra = ['agents:write', 'policies:write'].includes(scope) ? [scope.replace('write', 'delete')] : [];
+    const deletes = {
+      'agents:write': 'agents:delete',
+      'policies:write': 'policies:delete',
+      'keys:write': 'keys:delete-any',
+    };
+    const extra = deletes[scope] ? [deletes[scope]] : [];
     const allowed = await scoped('member:org', `${scope.replace(':', '.')}:org`).allowed(ANN, words(ALL), 'org');
     expect(new Set(allowed)).toEqual(new Set([...words(MEMBER), scope, ...extra]));
   });
@@ -138,6 +157,30 @@ describe('rivano', () => {
     expect(
       await scoped(tenant, scope, resource('policy', 'a', { gated: true })).ask(ANN, 'policies:write', 'policy:a'),
     ).toBe(answer);
+  });
+
+  it('the write scope of keys opens a gated key to both kinds of delete', async () => {
+    const deletes = ['keys:delete-own', 'keys:delete-any'];
+    const space = scoped(
+      'owner:org',
+      'keys.write:key:a',
+      ...['a', 'b'].map((name) => resource('key', name, { gated: true })),
+    );
+    expect([await space.allowed(ANN, deletes, 'key:a'), await space.allowed(ANN, deletes, 'key:b')]).toEqual([
+      deletes,
+      [],
+    ]);
+  });
+
+  it.each([
+    ['agents:read:org', 'agents.read:org'],
+    ['agents:read', 'agents.read:org'],
+    ['Audit : Read : org', 'audit.read:org'],
+    ['policies:write:policy:pii-filter', 'policies.write:policy:pii-filter'],
+    ['keys:write:key:*', 'keys.write:key:*'],
+  ])("the vendor's %s is an error that gives %s", async (theirs, ours) => {
+    const { code, json } = await scoped('member:org', theirs).json('lint');
+    expect([code, json.diagnostics]).toMatchObject([1, [{ code: 'UnknownRole', hint: `did you mean "${ours}"?` }]]);
   });
 
   it('only a team holds a scope, and a tenant role goes on org only', async () => {
@@ -180,7 +223,7 @@ describe('rivano', () => {
 
 describe('policy2', () => {
   const VIEWER = 'list view run';
-  const ALL = `${VIEWER} draft test group publish delete manage-roles manage-keys audit`;
+  const ALL = `${VIEWER} draft test group publish delete manage-roles manage-keys audit assign-owners`;
   table('policy2', ALL, 'org', {
     'viewer:org': VIEWER,
     'editor:org': `${VIEWER} draft test group`,
@@ -214,6 +257,8 @@ describe('policy2', () => {
     resource('policy', 'new', { owner: ANN, draft: true }),
     resource('policy', 'out', { owner: ANN }),
     resource('policy', 'out/v2', { owner: ANN, draft: true }),
+    resource('policy', 'mine', { owner: ROOT_USER }),
+    policy('publishers', BOB, 'publisher:org'),
     resource('policy', 'gone', { owner: ANN, deleted: true }),
     resource('group', 'private', { owner: ANN, contains: ['policy:new', 'policy:gone', 'group:private'] }),
     resource('group', 'public', { owner: ANN, contains: ['policy:new', 'policy:out'] }),
@@ -225,19 +270,30 @@ describe('policy2', () => {
     [ANN, 'publish', 'policy:new', 'role'],
     [ROOT_USER, 'list', 'policy:new', 'visibility'],
     [ROOT_USER, 'view', 'policy:new', 'yes'],
-    [ROOT_USER, 'delete', 'policy:new', 'visibility'],
+    [ROOT_USER, 'draft', 'policy:new', 'visibility'],
+    [ROOT_USER, 'delete', 'policy:new', 'yes'],
+    [ROOT_USER, 'assign-owners', 'policy:new', 'yes'],
+    [BOB, 'publish', 'policy:new', 'yes'],
+    [BOB, 'delete', 'policy:new', 'role'],
+    [ROOT_USER, 'delete', 'policy:out', 'yes'],
+    [ROOT_USER, 'delete', 'policy:out/v2', 'visibility'],
+    [ROOT_USER, 'delete', 'flow:undeclared/v1', 'visibility'],
+    [ROOT_USER, 'delete', 'policy:mine/v1', 'visibility'],
+    [BOB, 'draft', 'policy:out/v2', 'yes'],
     [ROOT_USER, 'run', 'policy:new/v1', 'visibility'],
     [ROOT_USER, 'list', 'policy:out', 'yes'],
     [ROOT_USER, 'list', 'policy:out/v2', 'yes'],
-    [ANN, 'list', 'group:private', 'yes'],
-    [ROOT_USER, 'list', 'group:private', 'visibility'],
-    [ROOT_USER, 'list', 'group:public', 'yes'],
-    [ROOT_USER, 'list', 'group:outer', 'yes'],
-    ...['list', 'view', 'run'].flatMap((action) => [
-      [ANN, action, 'policy:gone', 'visibility'],
+    ...['list', 'view'].flatMap((action) => [
+      [ANN, action, 'group:private', 'yes'],
+      [ROOT_USER, action, 'group:private', 'visibility'],
+      [ROOT_USER, action, 'group:public', 'yes'],
+      [ROOT_USER, action, 'group:outer', 'yes'],
+    ]),
+    ...words(ALL).flatMap((action) => [
+      [ROOT_USER, action, 'policy:gone', 'visibility'],
       [ROOT_USER, action, 'policy:gone/v3', 'visibility'],
     ]),
-    [ROOT_USER, 'audit', 'policy:gone', 'yes'],
+    [ANN, 'draft', 'policy:gone', 'visibility'],
   ])('%s, %s, %s: %s', async (member, action, on, answer) =>
     expect(await holding('policy2', 'editor:org', ...facts).ask(member, action, on)).toBe(answer),
   );
@@ -275,6 +331,56 @@ describe('cycloid', () => {
     expect(
       await holding('cycloid', 'keys:org', KEYS).ask(ANN, `organization:${action}`, `organization:acme:${on}`),
     ).toBe(answer);
+  });
+
+  const SHORT = [
+    { action: 'organization:credential:*', resources: ['*-staging, organization:acme:credential:cy-*,shared,'] },
+    { action: 'organization:project:environment:read', resources: ['prod'] },
+    { action: 'organization:project:**', resources: ['shop'] },
+    { action: 'organization:team:read', resources: [' , '] },
+    { action: 'organization:role:read', resources: ['**'] },
+  ];
+  it.each([
+    ['credential:read', 'organization:acme:credential:db-staging', 'yes'],
+    ['credential:read', 'organization:other:credential:shared', 'yes'],
+    ['credential:read', 'organization:acme:credential:cy-one', 'yes'],
+    ['credential:read', 'db-staging', 'yes'],
+    ['credential:read', 'db-production', 'role'],
+    ['credential:read', 'organization:acme:credential:db-production', 'role'],
+    ['credential:read', 'organization:acme:project:db-staging', 'role'],
+    ['credential:read', 'org', 'role'],
+    ['project:environment:read', 'organization:acme:project:any:environment:prod', 'yes'],
+    ['project:environment:read', 'organization:acme:project:prod', 'role'],
+    ['project:update', 'organization:acme:project:shop', 'yes'],
+    ['team:read', 'organization:acme:team:any', 'role'],
+    ['role:read', 'org', 'yes'],
+  ])('with comma lists and bare canonicals, %s on %s: %s', async (action, on, answer) => {
+    const space = holding('cycloid', 'short:org', role('short', { rules: SHORT }));
+    expect(await space.ask(ANN, `organization:${action}`, on)).toBe(answer);
+  });
+
+  it('stores a Role as it is written, and then plans nothing', async () => {
+    const space = holding('cycloid', 'short:org', role('short', { rules: [SHORT[0]] }));
+    const { impact } = (await space.json('apply --yes')).json;
+    expect(impact[0].gained.map(({ resource }) => resource)).toEqual([
+      'organization:*:credential:*-staging',
+      'organization:*:credential:shared',
+      'organization:acme:credential:cy-*',
+    ]);
+    expect(JSON.parse(space.read('live.json')).roles).toEqual([{ name: 'short', rules: [SHORT[0]] }]);
+    expect((await space.run('plan --detailed-exitcode')).code).toBe(0);
+  });
+
+  it('takes a Role for the same, whichever way it is written', () => {
+    const model = builtInModel('cycloid');
+    const on = (...resources) => ({ rules: [{ action: 'organization:credential:read', resources }] });
+    const full = on('organization:*:credential:a', 'organization:*:credential:b');
+    expect([on('b, a'), on('a', 'b', 'a'), on('a')].map((spec) => sameRole(spec, full, model))).toEqual([
+      true,
+      true,
+      false,
+    ]);
+    expect(roleLines(on('b, a'), model)).toEqual(roleLines(full, model));
   });
 
   it('propagate spreads the verb and not the resources, and lint warns', async () => {
@@ -343,7 +449,7 @@ describe('cycloid', () => {
 describe('byteor', () => {
   const VIEWER = 'ViewOrg ViewProject ViewEnvironment';
   const OPERATOR = `${VIEWER} OperateProject OperateEnvironment`;
-  const ALL = `${OPERATOR} ManageProject ManageEnvironment ManageOrgMemberships`;
+  const ALL = `${OPERATOR} ManageProject ManageEnvironment ManageOrgMemberships ManageBilling`;
   for (const on of ['project:shop', 'environment:shop/prod']) {
     table('byteor', ALL, on, {
       'org_admin:org': ALL,
@@ -353,7 +459,12 @@ describe('byteor', () => {
       'viewer:org': VIEWER,
     });
   }
-  table('byteor', ALL, 'org', { 'project_admin:project:shop': 'ViewOrg' });
+  table('byteor', ALL, 'org', {
+    'org_admin:org': ALL,
+    'project_admin:project:shop': 'ViewOrg',
+    'operator:project:*': 'ViewOrg',
+    'viewer:project:shop': 'ViewOrg',
+  });
   table('byteor', ALL, 'environment:other/prod', { 'project_admin:project:shop': '' });
 
   it('rule 1: an org_admin holds everything, whatever their project role', async () => {
