@@ -1,8 +1,16 @@
 import type { Reason } from '../core/answers';
+import type { SourceLine } from '../core/source';
 import { compare } from '../core/text';
 import { sourcesOf, type BindingSet } from '../repository/compile/desired';
 import type { Decision, Evaluator } from './evaluator';
-import type { Holding } from './holdings';
+import type { Held, Holding } from './holdings';
+
+/** How a binding reaches a member, and where it comes from. */
+export function holdsText(member: string, teams: string[], binding: Held, sources: SourceLine[]): string {
+  const lines = sources.map(({ policy, file, line }) => `policy ${policy}, ${file}:${line}`);
+  const chain = [member, ...teams.map((team) => ` is in ${team}, which`)].join('');
+  return `${chain} holds ${binding.grant} (${binding.implied ?? (lines.join('; ') || 'live')})`;
+}
 
 /** One chain from a member to a role. `policies` gives the lines that grant it, where any do. */
 export function reasonFor(
@@ -15,13 +23,8 @@ export function reasonFor(
   const { binding, grant } = holding;
   const teams = evaluator.holdings.teamsTo(holding);
   const sources = sourcesOf(policies?.get(binding.member)?.get(binding.grant) ?? []);
-  const origin =
-    binding.implied ??
-    (sources.length > 0
-      ? sources.map(({ policy, file, line }) => `policy ${policy}, ${file}:${line}`).join('; ')
-      : 'live');
-  const chain = [member, ...teams.map((team) => ` is in ${team}, which`)].join('');
-  const message = `${chain} holds ${binding.grant} (${origin})${rule === undefined ? '' : `, and ${grant.role} gives ${rule}`}`;
+  const message =
+    holdsText(member, teams, binding, sources) + (rule === undefined ? '' : `, and ${grant.role} gives ${rule}`);
   return { message, member, teams, grant: binding.grant, role: grant.role, rule, sources };
 }
 

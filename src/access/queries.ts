@@ -1,13 +1,16 @@
-import type { Answer, Reason, Rights } from '../core/answers';
+import type { Reason } from '../core/answers';
 import { isTeam } from '../core/binding';
 import { fail } from '../core/diagnostic';
+import { isPattern } from '../core/pattern';
 import { spellPermission, spellTarget } from '../models/permissions';
 import { isProblem, spellMember, type Problem, type Spelling } from '../models/spelling';
 import type { BindingSet } from '../repository/compile/desired';
 import type { Evaluator } from './evaluator';
-import { explain, inStableOrder, reasonFor } from './explain';
-import { ask, probesFor, summarise, type Probe } from './probes';
+import { explain } from './explain';
+import type { Probe } from './probes';
 import type { State } from './state/state';
+import { targetsOf } from './targets';
+import type { Matches, Verdict } from './verdict';
 
 const spelt = (result: Spelling | Problem): string =>
   isProblem(result) ? fail(result.code, result.message, undefined, result.hint) : result.value;
@@ -20,44 +23,53 @@ export const parseQuestion = ({ model, inventory }: State, permission: string, r
   resource: spelt(spellTarget(model, resource)),
 });
 
-export function can(
-  evaluator: Evaluator,
-  member: string,
-  { permission, resource }: Probe,
-  policies?: BindingSet,
-): Answer {
-  const decision = evaluator.decide(member, permission, resource);
-  return { allowed: decision.allowed, reasons: explain(evaluator, member, permission, resource, decision, policies) };
+/** Decides on each resource that the question stands for, which is one unless it holds a pattern. */
+function decideEach(evaluator: Evaluator, member: string, { permission, resource }: Probe, policies?: BindingSet) {
+  const decided = targetsOf(evaluator, member, resource).map((target) => ({
+    target,
+    decision: evaluator.decide(member, permission, target),
+  }));
+  const where = (allowed: boolean) => decided.filter(({ decision }) => decision.allowed === allowed);
+  return {
+    some: (allowed: boolean): boolean => where(allowed).length > 0,
+    reasons(allowed: boolean): Reason[] {
+      const all = where(allowed).flatMap(({ target, decision }) =>
+        explain(evaluator, member, permission, target, decision, policies),
+      );
+      // One grant is often the reason on many matches.
+      return [...new Map(all.map((reason) => [reason.message, reason])).values()];
+    },
+    matches(): Matches {
+      const on = (allowed: boolean) => where(allowed).map(({ target }) => target);
+      return isPattern(resource) ? { allowedOn: on(true), deniedOn: on(false) } : {};
+    },
+  };
 }
 
-export function whoCan(evaluator: Evaluator, { permission, resource }: Probe, policies?: BindingSet) {
+/** On a pattern the answer is yes only if it is yes on every match, as in an AccessTest. */
+export function can(evaluator: Evaluator, member: string, question: Probe, policies?: BindingSet): Verdict {
+  const decided = decideEach(evaluator, member, question, policies);
+  const allowed = !decided.some(false);
+  return { allowed, reasons: decided.reasons(allowed), ...decided.matches() };
+}
+
+export interface Allowed extends Matches {
+  member: string;
+  reasons: Reason[];
+}
+
+/** On a pattern, one match is enough to be listed. */
+export function whoCan(
+  evaluator: Evaluator,
+  question: Probe,
+  policies?: BindingSet,
+): { members: Allowed[]; unlistedTeams: Allowed[] } {
   const allowed = evaluator.everyone().flatMap((member) => {
-    const decision = evaluator.decide(member, permission, resource);
-    return decision.allowed
-      ? { member, reasons: explain(evaluator, member, permission, resource, decision, policies) }
-      : [];
+    const decided = decideEach(evaluator, member, question, policies);
+    return decided.some(true) ? { member, reasons: decided.reasons(true), ...decided.matches() } : [];
   });
   return {
     members: allowed.filter(({ member }) => !isTeam(member)),
     unlistedTeams: allowed.filter(({ member }) => isTeam(member)),
   };
-}
-
-/** All that a member can do, by resource. */
-export function accessOf(
-  evaluator: Evaluator,
-  member: string,
-  policies?: BindingSet,
-): (Rights & { reasons: Reason[] })[] {
-  const { all } = evaluator.holdings.of(member);
-  const allowed = probesFor(evaluator, all, all).filter((probe) => ask(evaluator, member, probe).allowed);
-  return summarise(evaluator, allowed).map(({ resource, permissions }) => {
-    const decisions = permissions.map((permission) => ask(evaluator, member, { permission, resource }));
-    const via = new Set(decisions.flatMap((decision) => (decision.allowed ? decision.via : [])));
-    return {
-      resource,
-      permissions,
-      reasons: inStableOrder([...via].map((holding) => reasonFor(evaluator, member, holding, policies))),
-    };
-  });
 }

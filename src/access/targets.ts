@@ -1,14 +1,30 @@
-import { reach } from '../core/collections';
+import { reach, sortedUnique } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import type { Evaluator } from './evaluator';
 import { childrenOf } from './hierarchy';
+import { overlap } from './overlap';
+import type { State } from './state/state';
 
-/** A pattern stands for itself, and for each resource in it on which this member's access could differ. */
+/** The part of the pattern in a question that a pattern in a grant or a rule reaches, if any. */
+function sharedBy({ model: { actions }, inventory }: State, asked: string, held: string): string | undefined {
+  if (actions?.paths) return overlap(asked, held, actions.separators);
+  const shared = glob(held)(asked) ? undefined : overlap(asked, held);
+  // Two patterns can meet in a single name, which need not exist.
+  return shared === undefined || isPattern(shared) || inventory.resources?.has(shared) !== false ? shared : undefined;
+}
+
+/** A pattern stands for itself, and for each resource or narrower pattern in it on which this member's access could differ. */
 export function targetsOf(evaluator: Evaluator, member: string, resource: string): string[] {
   if (!isPattern(resource)) return [resource];
+  const { state } = evaluator;
   const held = evaluator.holdings
     .of(member)
     .all.flatMap(({ grant, powers }) => [grant.resource, ...powers.rules.flatMap(({ resources }) => resources ?? [])]);
-  const known = reach([...held, ...evaluator.resources.keys()], (name) => childrenOf(evaluator.state.model, name));
-  return [resource, ...[...known].filter(glob(resource)).sort()];
+  const known = reach([...held, ...evaluator.resources.keys()], (name) => childrenOf(state.model, name));
+  const matches = glob(resource);
+  const inside = [...known].flatMap((name) => {
+    if (matches(name)) return name;
+    return (isPattern(name) && sharedBy(state, resource, name)) || [];
+  });
+  return [resource, ...sortedUnique(inside).filter((name) => name !== resource)];
 }

@@ -1,4 +1,6 @@
-import { accessOf, can, parseMember, parseQuestion, whoCan } from '../access/queries';
+import { can, parseMember, parseQuestion, whoCan } from '../access/queries';
+import { accessOf } from '../access/rights';
+import { memberSlips, resourceSlips } from '../access/slips';
 import { fail } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { accessText, canText, whoCanText } from '../output/answers';
@@ -16,7 +18,7 @@ async function openFor(context: Context, options: AnswerSource, who: string) {
       'ask about one of them',
     );
   }
-  return { evaluator, member, policies: system.desired.bindings };
+  return { evaluator, system, member, slips: memberSlips(evaluator.state, system.documents, member) };
 }
 
 export async function canCommand(
@@ -26,10 +28,11 @@ export async function canCommand(
   permission: string,
   resource?: string,
 ): Promise<number> {
-  const { evaluator, member, policies } = await openFor(context, options, who);
+  const { evaluator, system, member, slips } = await openFor(context, options, who);
   const question = parseQuestion(evaluator.state, permission, resource);
-  const answer = can(evaluator, member, question, policies);
-  printResult(context, answer, () => canText(member, question, answer, context.paint));
+  const answer = can(evaluator, member, question, system.desired.bindings);
+  const warnings = [...slips, ...resourceSlips(evaluator.state, system.documents, question.resource)];
+  printResult(context, answer, () => canText(member, question, answer, context.paint), warnings);
   return answer.allowed ? EXIT.done : EXIT.no;
 }
 
@@ -42,13 +45,14 @@ export async function whoCanCommand(
   const { evaluator, system } = await openEvaluator(context, options);
   const question = parseQuestion(evaluator.state, permission, resource);
   const answer = whoCan(evaluator, question, system.desired.bindings);
-  printResult(context, answer, () => whoCanText(question, answer, context.paint));
+  const warnings = resourceSlips(evaluator.state, system.documents, question.resource);
+  printResult(context, answer, () => whoCanText(question, answer, context.paint), warnings);
   return EXIT.done;
 }
 
 export async function accessCommand(context: Context, options: AnswerSource, who: string): Promise<number> {
-  const { evaluator, member, policies } = await openFor(context, options, who);
-  const access = accessOf(evaluator, member, policies);
-  printResult(context, { member, access }, () => accessText(member, access, context.paint));
+  const { evaluator, system, member, slips } = await openFor(context, options, who);
+  const answer = accessOf(evaluator, member, system);
+  printResult(context, { member, ...answer }, () => accessText(member, answer, context.paint), slips);
   return EXIT.done;
 }

@@ -1,22 +1,33 @@
 import type { Probe } from '../access/probes';
-import { accessOf, whoCan } from '../access/queries';
-import type { Answer, Reason } from '../core/answers';
+import type { Allowed, whoCan } from '../access/queries';
+import type { Access, AccessBinding } from '../access/rights';
+import type { Matches, Verdict } from '../access/verdict';
+import type { Reason } from '../core/answers';
+import { append } from '../core/collections';
+import { glob, isPattern } from '../core/pattern';
 import { count, printable } from '../core/text';
 import { blocks, type Paint } from './paint';
 
 const reasonLines = (reasons: Reason[], paint: Paint) =>
   reasons.map(({ message }) => `  ${paint.dim(printable(message))}`);
 
-export function canText(
-  member: string,
-  { permission, resource }: Probe,
-  { allowed, reasons }: Answer,
-  paint: Paint,
-): string {
+/** The matches of a pattern on which the answer is yes. */
+function matchesText(pattern: string, { allowedOn = [], deniedOn = [] }: Matches): string {
+  const wide = allowedOn.filter(isPattern).map(glob);
+  const exceptions = deniedOn.filter((name) => name !== pattern && wide.some((matches) => matches(name)));
+  const where = allowedOn.includes(pattern) ? 'every match' : allowedOn.join(', ');
+  return exceptions.length > 0 ? `${where} except ${exceptions.join(', ')}` : where;
+}
+
+export function canText(member: string, { permission, resource }: Probe, answer: Verdict, paint: Paint): string {
+  const { allowed, reasons } = answer;
+  const partly = !allowed && matchesText(resource, answer);
+  const target = isPattern(resource) ? `all of ${resource}` : resource;
   const verdict = allowed ? paint.green.bold('yes') : paint.red.bold('no');
   return blocks([
-    `${verdict}: ${printable(`${member} ${allowed ? 'can' : 'cannot'} ${permission} on ${resource}`)}`,
+    `${verdict}: ${printable(`${member} ${allowed ? 'can' : 'cannot'} ${permission} on ${target}`)}`,
     ...reasonLines(reasons, paint),
+    ...(partly ? [printable(`The answer is yes on ${partly}.`)] : []),
   ]);
 }
 
@@ -25,20 +36,39 @@ export function whoCanText(
   { members, unlistedTeams }: ReturnType<typeof whoCan>,
   paint: Paint,
 ): string {
-  const lines = (list: typeof members, remark = '') =>
-    list.flatMap(({ member, reasons }) => [paint.bold(printable(member)) + remark, ...reasonLines(reasons, paint)]);
+  const where = (entry: Allowed) => (entry.allowedOn ? printable(` on ${matchesText(resource, entry)}`) : '');
+  const lines = (list: Allowed[], remark = '') =>
+    list.flatMap((entry) => [
+      paint.bold(printable(entry.member)) + remark + where(entry),
+      ...reasonLines(entry.reasons, paint),
+    ]);
+  const target = isPattern(resource) ? `at least one match of ${resource}` : resource;
   const teams = unlistedTeams.length > 0 ? `, and whoever is in ${count(unlistedTeams.length, 'team')},` : '';
   return blocks(lines(members), lines(unlistedTeams, ' (its members are not known)'), [
-    printable(`${count(members.length, 'member')}${teams} can ${permission} on ${resource}.`),
+    printable(`${count(members.length, 'member')}${teams} can ${permission} on ${target}.`),
   ]);
 }
 
-export function accessText(member: string, access: ReturnType<typeof accessOf>, paint: Paint): string {
-  if (access.length === 0) return `${printable(member)} has no access.\n`;
+function bindingLine({ message, seat, state, locked, addsNothing }: AccessBinding, paint: Paint): string {
+  const marks = [seat && 'a seat', state, addsNothing && 'adds nothing', locked !== undefined && `locked: ${locked}`];
+  const remark = marks.filter(Boolean).join('; ');
+  return `  ${paint.dim(printable(remark ? `${message}: ${remark}` : message))}`;
+}
+
+export function accessText(member: string, { access, bindings }: Access, paint: Paint): string {
+  const under = new Map<string, string[]>();
+  for (const binding of bindings)
+    for (const resource of binding.resources) append(under, resource, bindingLine(binding, paint));
+  const rights = access.flatMap(({ resource, permissions }) => [
+    `${paint.bold(printable(resource))}: ${printable(permissions.join(', '))}`,
+    ...(under.get(resource) ?? []),
+  ]);
+  const others = bindings.filter(({ resources }) => resources.length === 0);
   return blocks(
-    access.flatMap(({ resource, permissions, reasons }) => [
-      `${paint.bold(printable(resource))}: ${printable(permissions.join(', '))}`,
-      ...reasonLines(reasons, paint),
-    ]),
+    access.length > 0 ? rights : [`${printable(member)} has no access.`],
+    others.length > 0 && [
+      paint.bold(access.length > 0 ? 'Other bindings:' : 'Bindings:'),
+      ...others.map((binding) => bindingLine(binding, paint)),
+    ],
   );
 }

@@ -39,7 +39,7 @@ describe('queries', () => {
       },
     ]);
     expect((await start().run(`access ${ANN}`)).stdout).toMatch(
-      /^service:\*: view, configure, deploy\n.*team:in.*team:out.*main.yaml:31/,
+      /^service:\*: view, configure, deploy\n.*team:in.*team:out.*main.yaml:29/,
     );
   });
 

@@ -159,7 +159,7 @@ describe.each(Object.entries(MODELS))(
             [-1, impact.lost],
           ]) {
             // All that is listed flips. A pattern is asked about through one thing that it alone matches.
-            const instance = (text) => (permissions ? text.replace('**', 'zz:zz').replace('*', 'zz') : text);
+            const instance = (text) => text.replace('**', 'zz:zz').replace('*', 'zz');
             const listed = entries.flatMap((entry) =>
               entry.permissions.map((permission) => ({
                 permission: instance(permission),
