@@ -76,6 +76,9 @@ paths:
                 properties:
                   allowed: { type: boolean }
                   reasons: { $ref: 'can.schema.json#/properties/reasons' }
+                  known: { $ref: 'can.schema.json#/properties/known' }
+                  allowedOn: { $ref: 'can.schema.json#/properties/allowedOn' }
+                  deniedOn: { $ref: 'can.schema.json#/properties/deniedOn' }
         '400': { $ref: '#/components/responses/Error' }
         '401': { $ref: '#/components/responses/Error' }
         '413': { $ref: '#/components/responses/Error', description: Too large. }

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
+import type { FullAnswer as Answer } from './access/answer';
 import { createEvaluator } from './access/evaluator';
 import { overTime } from './access/expiry';
 import { can, parseMember, parseQuestion } from './access/queries';
 import { stateOfPolicies } from './access/state/from-policies';
 import { toState, type State } from './access/state/state';
-import type { Verdict as Answer } from './access/verdict';
 import { checkLoad, checkPlan, checkQuestion } from './arguments';
 import type { Binding } from './core/binding';
 import { fail, failOnErrors, type Diagnostic } from './core/diagnostic';

@@ -1,5 +1,5 @@
 import type { Check } from '../core/answers';
-import { isTeam } from '../core/binding';
+import { isTeam, type Binding } from '../core/binding';
 import { memoize } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import { splitResource } from '../models/grants';
@@ -7,32 +7,36 @@ import { hasScopes } from '../models/model';
 import { baseOf, lineage } from './hierarchy';
 import { holdingsIn, type Holding, type Holdings } from './holdings';
 import { knowsMember } from './state/directory';
-import { heldBy, type State } from './state/state';
+import { heldBy, isActive, isShutOut, mightAct, type State } from './state/state';
 import { hiddenBecause, type Resources } from './visibility';
 
 /** The text of a denial is made only when it is asked for: a plan makes a great many decisions and explains none. */
-export type Decision = { allowed: true; via: Holding[] } | { allowed: false; check: Check; why: () => string };
+export type Decision =
+  /** Each of `via` gives the permission, and `needs` are the holdings that meet its other conditions. */
+  { allowed: true; via: Holding[]; needs: Holding[] } | { allowed: false; check: Check; why: () => string };
 
 export interface EvaluatorOptions {
   resources?: Resources;
-  /** Who is in the organisation without holding anything, where there is no directory. */
-  remains?: (member: string) => boolean;
+  /** Counts only what surely holds now, to let someone in. Otherwise it counts all that might, to report on them. */
+  strict?: boolean;
   /** True where grants may still be patterns, because they come from policies. */
   unexpanded?: boolean;
 }
 
 export type Evaluator = ReturnType<typeof createEvaluator>;
 
+/** Whether an allow relies on any of the holdings that `picks` picks. */
+export const restsOn = (decision: Decision, picks: (holding: Holding) => boolean): boolean =>
+  decision.allowed && (decision.via.some(picks) || decision.needs.some(picks));
+
 const NONE: Holding[] = [];
 const deny = (check: Check, why: () => string): Decision => ({ allowed: false, check, why });
 
 /** The one evaluator. All that differs between models is in their data. */
-export function createEvaluator(state: State, { resources = new Map(), remains, unexpanded }: EvaluatorOptions = {}) {
+export function createEvaluator(state: State, { resources = new Map(), strict, unexpanded }: EvaluatorOptions = {}) {
   const { model, inventory } = state;
-  const holdings = holdingsIn(state, (member) => {
-    const held = heldBy(state, member);
-    return held.length > 0 ? held.some((binding) => !binding.state) : Boolean(inventory.members ?? remains?.(member));
-  });
+  const counts = (binding: Binding) => (strict ? isActive : mightAct)(state, binding);
+  const holdings = holdingsIn(state, counts, !strict);
   const scoped = hasScopes(model);
   const matcher = memoize(glob);
 
@@ -81,7 +85,7 @@ export function createEvaluator(state: State, { resources = new Map(), remains, 
   }
 
   function noRole(member: string, permission: string, resource: string, considered: Holding[]): string {
-    const waiting = heldBy(state, member).find((binding) => binding.state);
+    const waiting = heldBy(state, member).find((binding) => binding.state && !counts(binding));
     if (considered.length === 0)
       return `${member} holds no role that covers ${resource}${waiting ? ` (${waiting.grant} is ${waiting.state})` : ''}`;
     const names = considered.map(({ binding, powers }) =>
@@ -92,7 +96,8 @@ export function createEvaluator(state: State, { resources = new Map(), remains, 
   }
 
   function decide(member: string, permission: string, resource: string): Decision {
-    if (inventory.suspended.has(member)) return deny('member', () => `${member} is suspended`);
+    if (strict ? inventory.suspended.has(member) : isShutOut(state, member))
+      return deny('member', () => `${member} is suspended`);
     if (!isTeam(member) && !knowsMember(inventory, member))
       return deny('member', () => `the backend does not know ${member}`);
     const { unknown, gated, needs } = locate(resource);
@@ -105,7 +110,9 @@ export function createEvaluator(state: State, { resources = new Map(), remains, 
         ? NONE
         : considered.filter(({ powers }) => powers.allows(permission, resource) !== undefined);
     if (via.length === 0) return deny('role', () => noRole(member, permission, resource, considered));
-    if (scoped && !isTeam(member) && held.all.every(({ powers }) => powers.scope || !powers.defined)) {
+    const byScope = scoped && !isTeam(member) && (gated || via.every(({ powers }) => powers.scope));
+    let needed = byScope ? held.all.filter(({ powers }) => !powers.scope && powers.defined) : NONE;
+    if (byScope && needed.length === 0) {
       return deny(
         'role',
         () => `${member} has a scope for it and no role on ${model.root}, without which scopes give nothing`,
@@ -120,13 +127,16 @@ export function createEvaluator(state: State, { resources = new Map(), remains, 
     const hidden = model.visibility && hiddenBecause(model, resources, member, permission, resource);
     if (hidden) return deny('visibility', () => hidden);
     for (const need of needs) {
-      if (decide(member, need.permission, need.resource).allowed) continue;
-      return deny(
-        'prerequisite',
-        () => `${permission} on ${resource} also needs ${need.permission} on ${need.resource}, which ${member} lacks`,
-      );
+      const met = decide(member, need.permission, need.resource);
+      if (!met.allowed) {
+        return deny(
+          'prerequisite',
+          () => `${permission} on ${resource} also needs ${need.permission} on ${need.resource}, which ${member} lacks`,
+        );
+      }
+      needed = [...needed, ...met.via, ...met.needs];
     }
-    return { allowed: true, via };
+    return { allowed: true, via, needs: needed };
   }
 
   return {

@@ -12,6 +12,17 @@ export function holdsText(member: string, teams: string[], binding: Held, source
   return `${chain} holds ${binding.grant} (${binding.implied ?? (lines.join('; ') || 'live')})`;
 }
 
+/** What has to happen before a role that is counted can be used. */
+function conditionsOf({ state, holdings }: Evaluator, member: string, holding: Holding): string {
+  const conditions = [
+    [holding.binding, ...holdings.seatsTo(holding)].some((step) => step.state === 'pending') &&
+      'once the pending invitation is accepted',
+    holding.assumed && 'by acting as that team',
+    state.inventory.suspended.has(member) && 'if they can sign in without their password',
+  ];
+  return conditions.map((condition) => (condition ? `, ${condition}` : '')).join('');
+}
+
 /** One chain from a member to a role. `policies` gives the lines that grant it, where any do. */
 export function reasonFor(
   evaluator: Evaluator,
@@ -23,8 +34,8 @@ export function reasonFor(
   const { binding, grant } = holding;
   const teams = evaluator.holdings.teamsTo(holding);
   const sources = sourcesOf(policies?.get(binding.member)?.get(binding.grant) ?? []);
-  const message =
-    holdsText(member, teams, binding, sources) + (rule === undefined ? '' : `, and ${grant.role} gives ${rule}`);
+  const gives = rule === undefined ? '' : `, and ${grant.role} gives ${rule}`;
+  const message = holdsText(member, teams, binding, sources) + gives + conditionsOf(evaluator, member, holding);
   return { message, member, teams, grant: binding.grant, role: grant.role, rule, sources };
 }
 

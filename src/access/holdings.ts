@@ -1,13 +1,17 @@
 import { isTeam, seatOf, type Binding } from '../core/binding';
-import { append, groupBy, memoize, memoizeLast } from '../core/collections';
+import { groupBy, memoize, memoizeLast } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import { splitGrant, type Grant } from '../models/grants';
+import type { Model } from '../models/model';
 import { powersIn, type Powers } from './roles';
-import { heldBy, isActive, type State } from './state/state';
+import { heldBy, type State } from './state/state';
+import { isAssumable, withTeams } from './state/teams';
 
 /** A binding, or something that the backend or the model implies. */
 export interface Held extends Binding {
   implied?: string;
+  /** The grant that implies it. */
+  holding?: string;
 }
 
 /** A role that reaches a member, directly or through teams. */
@@ -17,6 +21,8 @@ export interface Holding {
   powers: Powers;
   /** The last step on the way from the member to whoever holds the binding. */
   route?: Route;
+  /** True where the member has to act as the holder to use it. */
+  assumed?: boolean;
 }
 
 export interface Route {
@@ -29,28 +35,25 @@ export interface Holdings {
   byResource: Map<string, Holding[]>;
 }
 
+/** The way to each holder from one member, whose own entry is empty. */
+type Routes = Map<string, Route | undefined>;
+
 export const BY_DEFAULT = 'the default role of a member with no other';
 
-/** Whose access a binding passes on. A backend may also imply that one user acts as another. */
-function linkOf({ grant, implied, inherit }: Held): string | undefined {
-  if (inherit === false) return undefined;
-  return seatOf(grant) ?? (implied && grant.startsWith('member:user:') ? grant.slice('member:'.length) : undefined);
+/** Whom a binding seats its holder in. On some backends that can be a user. */
+function targetOf(model: Model, { grant, implied }: Held): string | undefined {
+  const inUser = (implied || model.teams.assume) && grant.startsWith('member:user:');
+  return inUser ? grant.slice('member:'.length) : seatOf(grant);
 }
 
-/** What each member holds. `belongs` says who is in the organisation, for models with a default role. */
-export function holdingsIn(state: State, belongs: (member: string) => boolean) {
-  const { model, inventory } = state;
-  const powersOf = powersIn(model, inventory.roles);
-  function hold(binding: Held, route?: Route): Holding {
-    const grant = splitGrant(model, binding.grant);
-    return { binding, grant, powers: powersOf(grant), route };
-  }
-  const named = groupBy(inventory.implied, ({ member = '*' }) => (isPattern(member) ? '*' : member));
+/** The bindings of one member that `count`, and what the backend implies for them. */
+function ownBindings(state: State, counts: (binding: Binding) => boolean): (member: string) => Held[] {
+  const { implied } = state.inventory;
+  const named = groupBy(implied, ({ member = '*' }) => (isPattern(member) ? '*' : member));
   const patterned = (named.get('*') ?? []).map((entry) => ({ entry, matches: glob(entry.member ?? '*') }));
-
-  function own(member: string): Held[] {
-    const held: Held[] = heldBy(state, member).filter((binding) => isActive(state, binding));
-    if (inventory.implied.length === 0) return held;
+  return (member) => {
+    const held = heldBy(state, member).filter(counts);
+    if (implied.length === 0) return held;
     const entries = [
       ...(named.get(member) ?? []),
       ...patterned.filter(({ matches }) => matches(member)).map(({ entry }) => entry),
@@ -58,43 +61,75 @@ export function holdingsIn(state: State, belongs: (member: string) => boolean) {
     const applying = entries.filter(
       ({ holding }) => holding === undefined || held.some(({ grant }) => grant === holding),
     );
-    return [...held, ...applying.map(({ grant, reason }) => ({ member, grant, implied: reason }))];
+    return [...held, ...applying.map(({ grant, reason, holding }) => ({ member, grant, implied: reason, holding }))];
+  };
+}
+
+/** What each member holds, by the bindings that `count`. With `assuming`, also by acting as one of their teams. */
+export function holdingsIn(state: State, counts: (binding: Binding) => boolean, assuming = true) {
+  const { model, inventory } = state;
+  const powersOf = powersIn(model, inventory.roles);
+  const parse = memoize((text: string) => {
+    const grant = splitGrant(model, text);
+    return { grant, powers: powersOf(grant) };
+  });
+  function hold(binding: Held, route?: Route, assumed?: boolean): Holding {
+    const { grant, powers } = parse(binding.grant);
+    return { binding, grant, powers, route, assumed };
   }
+  const own = ownBindings(state, counts);
   const ownOfTeam = memoize(own);
+  const inherits = (seat: Held) => (seat.inherit === false ? undefined : targetOf(model, seat));
+  const assumes = (seat: Held) => (!seat.implied && isAssumable(model, seat) ? targetOf(model, seat) : undefined);
 
   /** The seat of a team that holds nothing else. Long chains of these are crossed once, not once for each person. */
   const onlySeat = (team: string) =>
-    ownOfTeam(team).length === 1 && linkOf(ownOfTeam(team)[0]!) ? ownOfTeam(team)[0] : undefined;
+    ownOfTeam(team).length === 1 && inherits(ownOfTeam(team)[0]!) ? ownOfTeam(team)[0] : undefined;
   const ends = new Map<string, string>();
-  function endOfChain(team: string): string {
+  function endOfChain(seat: Held): string | undefined {
+    let at = inherits(seat);
+    if (at === undefined) return undefined;
     const crossed = new Set<string>();
-    let at = team;
-    for (let seat; !ends.has(at) && !crossed.has(at) && (seat = onlySeat(at)); at = linkOf(seat)!) crossed.add(at);
+    for (let next; !ends.has(at) && !crossed.has(at) && (next = onlySeat(at)); at = inherits(next)!) crossed.add(at);
     at = ends.get(at) ?? at;
     for (const step of crossed) ends.set(step, at);
     return at;
   }
 
-  function of(member: string): Holdings {
-    const all: Holding[] = [];
-    const routes = new Map<string, Route | undefined>([[member, undefined]]);
-    for (const [holder, route] of routes) {
-      for (const binding of route ? ownOfTeam(holder) : own(holder)) {
-        const link = linkOf(binding);
-        if (link) {
-          if (!routes.has(endOfChain(link))) routes.set(endOfChain(link), { seat: binding, before: route });
-          continue;
-        }
-        const holding = hold(binding, route);
-        if (holding.grant.type !== 'team' && (!route || holding.powers.inherited !== false)) all.push(holding);
+  /** Adds all that can be reached from the routes, by the seats that `follow` gives a target for. */
+  function extend(routes: Routes, theirs: Held[], follow: (seat: Held) => string | undefined): Routes {
+    for (const [holder, before] of routes) {
+      for (const seat of before ? ownOfTeam(holder) : theirs) {
+        const target = follow(seat);
+        if (target !== undefined && !routes.has(target)) routes.set(target, { seat, before });
       }
     }
-    if (all.length === 0 && model.defaultRole && !isTeam(member) && belongs(member)) {
-      all.push(hold({ member, grant: `${model.defaultRole}:${model.root}`, implied: BY_DEFAULT }));
+    return routes;
+  }
+
+  /** Without a directory, only someone who holds something is known to be in the organisation. */
+  const belongs = (member: string) =>
+    heldBy(state, member).length > 0 ? heldBy(state, member).some(counts) : inventory.members !== undefined;
+
+  function of(member: string): Holdings {
+    const theirs = own(member);
+    const start = (): Routes => new Map([[member, undefined]]);
+    const inherited = extend(start(), theirs, endOfChain);
+    const assumable = assuming && model.teams.assume ? extend(start(), theirs, assumes) : undefined;
+    const routes = assumable ? extend(new Map([...assumable, ...inherited]), theirs, endOfChain) : inherited;
+
+    const all: Holding[] = [];
+    for (const [holder, route] of routes) {
+      for (const binding of route ? ownOfTeam(holder) : theirs) {
+        if (targetOf(model, binding) !== undefined || parse(binding.grant).grant.type === 'team') continue;
+        if (!route || parse(binding.grant).powers.inherited !== false)
+          all.push(hold(binding, route, !inherited.has(holder)));
+        else if (assumable?.has(holder)) all.push(hold(binding, assumable.get(holder), true));
+      }
     }
-    const byResource = new Map<string, Holding[]>();
-    for (const holding of all) append(byResource, holding.grant.resource, holding);
-    return { all, byResource };
+    if (all.length === 0 && model.defaultRole && !isTeam(member) && belongs(member))
+      all.push(hold({ member, grant: `${model.defaultRole}:${model.root}`, implied: BY_DEFAULT }));
+    return { all, byResource: groupBy(all, ({ grant }) => grant.resource) };
   }
 
   /** The seats from the member to the holder. In a very long chain the middle ones are left out. */
@@ -102,14 +137,35 @@ export function holdingsIn(state: State, belongs: (member: string) => boolean) {
     const seats: Held[] = [];
     for (let step = route; step; step = step.before) {
       const chain = [step.seat];
-      for (let next; chain.length < 16 && (next = onlySeat(linkOf(chain.at(-1)!)!));) chain.push(next);
+      for (let next; chain.length < 16 && (next = onlySeat(targetOf(model, chain.at(-1)!)!));) chain.push(next);
       seats.unshift(...chain);
     }
     return seats;
   }
 
   const teamsTo = (holding: Holding): string[] =>
-    holding.route ? [...new Set([...seatsTo(holding).map((seat) => linkOf(seat)!), holding.binding.member])] : [];
+    holding.route
+      ? [...new Set([...seatsTo(holding).map((seat) => targetOf(model, seat)!), holding.binding.member])]
+      : [];
 
-  return { of: memoizeLast(of), seatsTo, teamsTo };
+  return { of: memoizeLast(of), hold, seatsTo, teamsTo };
+}
+
+/** The holdings in `these` that `those` lack. The route does not matter, only what is held. */
+export function missingFrom(these: Holding[], those: Holding[]): Holding[] {
+  if (these.length === 0 || those.length === 0) return these;
+  const signatures = new Map<string, string>();
+  for (const { binding, powers } of those) signatures.set(binding.grant, powers.signature);
+  return these.filter(({ binding, powers }) => signatures.get(binding.grant) !== powers.signature);
+}
+
+/** Tells which holdings, of the binding's member or of anyone inside it, come by way of that binding. */
+export function comesThrough(state: State, { member, grant }: Binding): (holding: Holding) => boolean {
+  const team = seatOf(grant);
+  const teams = team === undefined ? undefined : withTeams(state, [team]);
+  return ({ binding }) => {
+    if (binding.member !== member) return teams?.has(binding.member) ?? false;
+    if (binding.implied === BY_DEFAULT) return state.inventory.members === undefined;
+    return (binding.implied ? binding.holding : binding.grant) === grant;
+  };
 }

@@ -1,9 +1,12 @@
 import type { Rights } from '../core/answers';
-import { append, ensure, reach } from '../core/collections';
+import { append, ensure, reach, sortedUnique } from '../core/collections';
+import { isPattern } from '../core/pattern';
 import { compare } from '../core/text';
+import type { Model } from '../models/model';
 import type { Decision, Evaluator } from './evaluator';
 import { childrenOf } from './hierarchy';
 import type { Holding } from './holdings';
+import { overlap } from './overlap';
 
 /** A question worth asking. Where roles are made of rules, either half may be a rule's own pattern. */
 export interface Probe {
@@ -16,14 +19,19 @@ function instance(pattern: string, separators: string): string {
   return pattern.replace(/\*+/g, (stars) => (stars.length > 1 ? `\0${[...separators].join('\0')}\0` : '\0'));
 }
 
-export function ask(evaluator: Evaluator, member: string, { permission, resource }: Probe): Decision {
-  const { actions } = evaluator.state.model;
-  if (!actions) return evaluator.decide(member, permission, resource);
-  return evaluator.decide(
-    member,
-    instance(permission, actions.separators),
-    actions.paths ? instance(resource, actions.separators) : resource,
-  );
+/** A probe as a question about one thing. */
+export function literal({ actions }: Model, probe: Probe): Probe {
+  if (!actions) return probe;
+  const { permission, resource } = probe;
+  return {
+    permission: instance(permission, actions.separators),
+    resource: actions.paths ? instance(resource, actions.separators) : resource,
+  };
+}
+
+export function ask(evaluator: Evaluator, member: string, probe: Probe): Decision {
+  const { permission, resource } = literal(evaluator.state.model, probe);
+  return evaluator.decide(member, permission, resource);
 }
 
 /**
@@ -54,6 +62,26 @@ export function probesFor(evaluator: Evaluator, focus: Holding[], all: Holding[]
   for (const [resource, permissions] of asked)
     for (const permission of permissions) probes.push({ permission, resource });
   return probes;
+}
+
+/** The questions about what both `these` and `those` give. Two rules may have only a part in common. */
+export function sharedProbes(evaluator: Evaluator, these: Holding[], those: Holding[], all: Holding[]): Probe[] {
+  const { actions } = evaluator.state.model;
+  if (!actions) return probesFor(evaluator, [...these, ...those], all);
+  const sides = [probesFor(evaluator, these, all), probesFor(evaluator, those, all)];
+  function common(key: keyof Probe): string[] {
+    const [first, second] = sides.map((probes) => sortedUnique(probes.map((probe) => probe[key]))) as [
+      string[],
+      string[],
+    ];
+    const patterns = second.filter(isPattern);
+    const parts = first
+      .filter(isPattern)
+      .flatMap((a) => patterns.flatMap((b) => overlap(a, b, actions!.separators) ?? []));
+    return sortedUnique([...first, ...second, ...parts]);
+  }
+  const permissions = common('permission');
+  return common('resource').flatMap((resource) => permissions.map((permission) => ({ permission, resource })));
 }
 
 /** Groups by resource, and leaves out what is already said of a resource above. */

@@ -5,12 +5,12 @@ import { isPattern } from '../core/pattern';
 import { spellPermission, spellTarget } from '../models/permissions';
 import { isProblem, spellMember, type Problem, type Spelling } from '../models/spelling';
 import type { BindingSet } from '../repository/compile/desired';
+import type { FullAnswer, Matches } from './answer';
 import type { Evaluator } from './evaluator';
 import { explain } from './explain';
 import type { Probe } from './probes';
 import type { State } from './state/state';
 import { targetsOf } from './targets';
-import type { Matches, Verdict } from './verdict';
 
 const spelt = (result: Spelling | Problem): string =>
   isProblem(result) ? fail(result.code, result.message, undefined, result.hint) : result.value;
@@ -46,14 +46,31 @@ function decideEach(evaluator: Evaluator, member: string, { permission, resource
   };
 }
 
-/** On a pattern the answer is yes only if it is yes on every match, as in an AccessTest. */
-export function can(evaluator: Evaluator, member: string, question: Probe, policies?: BindingSet): Verdict {
-  const decided = decideEach(evaluator, member, question, policies);
-  const allowed = !decided.some(false);
-  return { allowed, reasons: decided.reasons(allowed), ...decided.matches() };
+/** The teams that are allowed and that the member may be in, for all that could be read. Nobody is taken to be a built-in admin. */
+function unreadRoutes(evaluator: Evaluator, member: string, question: Probe): Reason[] {
+  const { unlistedTeams, builtinAdmins } = evaluator.state.inventory;
+  return [...unlistedTeams]
+    .filter((team) => !isTeam(member) && !builtinAdmins.has(team) && !decideEach(evaluator, team, question).some(false))
+    .sort()
+    .map((team) => ({ message: `${team} can, and it is not known whether ${member} is in it`, teams: [team] }));
 }
 
-export interface Allowed extends Matches {
+/** On a pattern the answer is yes only if it is yes on every match, as in an AccessTest. */
+export function can(evaluator: Evaluator, member: string, question: Probe, policies?: BindingSet): FullAnswer {
+  const decided = decideEach(evaluator, member, question, policies);
+  const allowed = !decided.some(false);
+  const reasons = decided.reasons(allowed);
+  const unread =
+    !allowed && reasons.every(({ check }) => check === 'role') ? unreadRoutes(evaluator, member, question) : [];
+  return {
+    allowed,
+    ...(unread.length > 0 && { known: false }),
+    reasons: [...reasons, ...unread],
+    ...decided.matches(),
+  };
+}
+
+export interface Holder extends Matches {
   member: string;
   reasons: Reason[];
 }
@@ -63,7 +80,7 @@ export function whoCan(
   evaluator: Evaluator,
   question: Probe,
   policies?: BindingSet,
-): { members: Allowed[]; unlistedTeams: Allowed[] } {
+): { members: Holder[]; unlistedTeams: Holder[] } {
   const allowed = evaluator.everyone().flatMap((member) => {
     const decided = decideEach(evaluator, member, question, policies);
     return decided.some(true) ? { member, reasons: decided.reasons(true), ...decided.matches() } : [];

@@ -7,7 +7,7 @@ import { sourcesOf, type BindingSet } from '../repository/compile/desired';
 import type { Evaluator } from './evaluator';
 import type { Held } from './holdings';
 import { adminsOf } from './state/admins';
-import { heldBy, isActive } from './state/state';
+import { heldBy, mightAct } from './state/state';
 
 /** One way in which one member holds one role. */
 export interface ReportRow {
@@ -55,7 +55,9 @@ export function reportRows(evaluator: Evaluator, policies: BindingSet): ReportRo
         admin: admins.has(member) && !binding.state && state.model.admin.includes(binding.grant),
         wildcard: isPattern(resource),
         expires: end === Infinity ? undefined : new Date(end).toISOString().replace('.000', ''),
-        state: state.inventory.suspended.has(member) ? 'suspended' : binding.state,
+        state: state.inventory.suspended.has(member)
+          ? 'suspended'
+          : [binding, ...seats].find((step) => step.state)?.state,
       };
     }
     const rows = [
@@ -65,7 +67,7 @@ export function reportRows(evaluator: Evaluator, policies: BindingSet): ReportRo
           row(holding.binding, evaluator.holdings.teamsTo(holding), evaluator.holdings.seatsTo(holding)),
         ),
       ...heldBy(state, member)
-        .filter((binding) => seatOf(binding.grant) || !isActive(state, binding))
+        .filter((binding) => seatOf(binding.grant) || !mightAct(state, binding))
         .map((binding) => row(binding)),
     ];
     return rows.sort(

@@ -1,17 +1,22 @@
 import { isTeam } from '../core/binding';
-import { lazy } from '../core/collections';
+import { lazy, memoize } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import type { Desired } from '../repository/compile/desired';
 import type { AccessTest, Expectation } from '../repository/documents/documents';
 import type { Evaluator } from './evaluator';
 import { explain } from './explain';
-import { withMembers } from './state/teams';
+import { peopleIn, standsForPeople } from './state/teams';
 import { targetsOf } from './targets';
+
+export interface TestFailure {
+  member: string;
+  message: string;
+}
 
 export interface TestResult {
   test: string;
   expectation: Expectation;
-  failures: { member: string; message: string }[];
+  failures: TestFailure[];
 }
 
 export function describeExpectation({ form, members, permission, resource }: Expectation): string {
@@ -20,48 +25,61 @@ export function describeExpectation({ form, members, permission, resource }: Exp
   return `${subject} ${permission.value} on ${resource}`;
 }
 
-export function runTests(tests: AccessTest[], evaluator: Evaluator, desired: Desired): TestResult[] {
+/** Runs expectations on one state. */
+export function testerOn(evaluator: Evaluator, desired: Desired) {
+  const { state } = evaluator;
   const everyone = lazy(() => evaluator.everyone());
 
   /** Whom a name in a test stands for. A team is its people, and also itself where `itself` says so. */
-  function subjects(name: string, itself: boolean): string[] {
+  function standsFor(name: string, itself: boolean): string[] {
     if (isPattern(name)) {
       const matches = glob(name);
       if (!isTeam(name)) return everyone().filter(matches);
-      return [...new Set([...evaluator.state.byMember.keys(), ...(desired.rosters?.keys() ?? [])])]
+      return [...new Set([...state.byMember.keys(), ...(desired.rosters?.keys() ?? [])])]
         .filter(matches)
-        .flatMap((team) => subjects(team, itself));
+        .flatMap((team) => standsFor(team, itself));
     }
     if (!isTeam(name)) return [name];
-    const inside = desired.rosters?.get(name)?.() ?? [...withMembers(evaluator.state, [name])];
-    const people = inside.filter((member) => !isTeam(member) || evaluator.state.inventory.unlistedTeams.has(member));
+    const people =
+      desired.rosters
+        ?.get(name)?.()
+        .filter((member) => standsForPeople(state, member)) ?? peopleIn(state, [name]);
     return itself || people.length === 0 ? [...new Set([name, ...people])] : people;
   }
 
-  function failuresOf({
-    form,
-    members,
-    permission: { value: permission },
-    resource,
-  }: Expectation): TestResult['failures'] {
-    const named = new Set(members.flatMap(({ value }) => subjects(value, form === 'cannot')));
-    if (form === 'can' && named.size === 0)
-      return [{ member: members[0]!.value, message: `${members[0]!.value} matches nobody` }];
-    const asked = form === 'only' ? everyone().filter((member) => !named.has(member)) : [...named].sort();
-    return asked.flatMap((member) => {
-      for (const target of targetsOf(evaluator, member, resource)) {
-        const decision = evaluator.decide(member, permission, target);
-        if (decision.allowed === (form === 'can')) continue;
-        return {
-          member,
-          message: explain(evaluator, member, permission, target, decision, desired.bindings)[0]!.message,
-        };
-      }
-      return [];
+  /** The members of whom an expectation says something. */
+  const subjects = memoize(({ form, members }: Expectation) => {
+    const named = new Set(members.flatMap(({ value }) => standsFor(value, form === 'cannot')));
+    return new Set(form === 'only' ? everyone().filter((member) => !named.has(member)) : [...named].sort());
+  });
+
+  const targets = ({ resource }: Expectation, member: string) => targetsOf(evaluator, member, resource);
+
+  const failsOn = (expectation: Expectation, member: string, target: string): boolean =>
+    subjects(expectation).has(member) &&
+    evaluator.decide(member, expectation.permission.value, target).allowed !== (expectation.form === 'can');
+
+  function failureOn({ permission: { value: permission } }: Expectation, member: string, target: string): TestFailure {
+    const decision = evaluator.decide(member, permission, target);
+    return { member, message: explain(evaluator, member, permission, target, decision, desired.bindings)[0]!.message };
+  }
+
+  const matchesNobody = (expectation: Expectation) => expectation.form === 'can' && subjects(expectation).size === 0;
+
+  function failuresOf(expectation: Expectation): TestFailure[] {
+    const name = expectation.members[0]?.value;
+    if (matchesNobody(expectation)) return [{ member: name!, message: `${name} matches nobody` }];
+    return [...subjects(expectation)].flatMap((member) => {
+      const target = targets(expectation, member).find((resource) => failsOn(expectation, member, resource));
+      return target === undefined ? [] : failureOn(expectation, member, target);
     });
   }
 
-  return tests.flatMap(({ name, expect }) =>
-    expect.map((expectation) => ({ test: name, expectation, failures: failuresOf(expectation) })),
-  );
+  const run = (tests: AccessTest[]): TestResult[] =>
+    tests.flatMap(({ name, expect }) =>
+      expect.map((expectation) => ({ test: name, expectation, failures: failuresOf(expectation) })),
+    );
+  return { run, targets, failsOn, failureOn, matchesNobody };
 }
+
+export type Tester = ReturnType<typeof testerOn>;

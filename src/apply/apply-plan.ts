@@ -1,14 +1,14 @@
 import { asFailure, type Diagnostic } from '../core/diagnostic';
-import type { Refusal } from '../plan/plan';
+import type { PlannedStep, Refusal } from '../plan/plan';
 import type { System } from '../repository/system';
 import { confirm } from './confirm';
+import type { StepResult } from './outcome';
 import { openRun, type ApplyRequest, type Run } from './run';
 import { send } from './send';
-import type { Step, StepResult } from './steps';
 
 export interface RunResult {
   result: 'complete' | 'incomplete' | 'refused' | 'failed';
-  resultOf: (step: Step) => StepResult;
+  resultOf: (step: PlannedStep) => StepResult;
   refusals: Refusal[];
   diagnostics: Diagnostic[];
 }

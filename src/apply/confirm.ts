@@ -1,14 +1,14 @@
 import { landedIn } from '../access/state/landed';
 import { toState, type State } from '../access/state/state';
 import { Failure } from '../core/diagnostic';
+import type { PlannedStep } from '../plan/plan';
 import type { Run } from './run';
-import type { Step } from './steps';
 
 /** A backend may show a write only after a moment. */
 const WAITS = [0, 200, 500, 1000, 2000, 4000];
 
 /** Reads until every step shows, for a bounded time. Returns those that never did, why, and what the last read showed. */
-async function awaitSteps({ writer, system, sleep, interrupt }: Run, steps: Step[]) {
+async function awaitSteps({ writer, system, planned, sleep, interrupt }: Run, steps: PlannedStep[]) {
   let unseen = steps;
   let state: State | undefined;
   try {
@@ -16,7 +16,7 @@ async function awaitSteps({ writer, system, sleep, interrupt }: Run, steps: Step
       if (unseen.length === 0 || (wait > 0 && interrupt?.aborted)) break;
       if (wait > 0) await sleep(wait, interrupt);
       state = toState(await writer.read(), system.model);
-      const landed = landedIn(state, { accepted: true });
+      const landed = landedIn(state, planned.steps.before, { accepted: true });
       unseen = unseen.filter((step) => !landed(step));
     }
   } catch (cause) {
@@ -32,5 +32,12 @@ export async function confirm(run: Run): Promise<void> {
   const { unseen, reason, state } = await awaitSteps(run, ledger.having('applied'));
   ledger.settle(unseen, 'unconfirmed', reason);
   // A seat whose removal failed has still gone if its holder then left the organisation.
-  if (state) ledger.settle(ledger.having('failed').filter(landedIn(state, { accepted: false })), 'already');
+  if (state)
+    ledger.settle(
+      ledger
+        .having('failed', 'held')
+        .filter((step) => step.action === 'remove')
+        .filter(landedIn(state, run.planned.steps.before, { accepted: false })),
+      'already',
+    );
 }

@@ -1,19 +1,22 @@
-import { adminsOf, leavesTooFewAdmins } from '../access/state/admins';
+import { threatensAdmin } from '../access/state/admins';
 import { toState, type State } from '../access/state/state';
 import { withSteps } from '../access/state/with-steps';
-import type { Change } from '../core/binding';
+import { isCarried, type Change } from '../core/binding';
+import { isChange } from '../core/step';
+import { takesAway } from '../models/grants';
+import { guardContext } from '../plan/guards/run-guards';
+import { asReason, forbiddenRevokes } from '../plan/guards/spare-admins';
 import type { Planned } from '../plan/make-plan';
-import type { Refusal } from '../plan/plan';
-import { safeOrder, threatensAdmin } from './order';
-import { miss, type Run } from './run';
-import { isChange, isDefinition, type Step } from './steps';
+import { willBeSent, type PlannedStep, type Refusal } from '../plan/plan';
+import { orderSteps } from './order';
+import { miss, missForetold, type Run } from './run';
 
 /** The work that follows from one read of the live state. Each fresh read starts a new round. */
 export interface Round {
   before: State;
   revision?: string;
   /** Reversed, so that taking from it and putting back are both cheap. */
-  queue: Step[];
+  queue: PlannedStep[];
   /** What has been written since `before` was read. */
   written: Change[];
   threatensAdmin: (change: Change) => boolean;
@@ -29,20 +32,17 @@ export const emptyRound = (before: State, refusals: Refusal[] = []): Round => ({
   refusals,
 });
 
-export function startRound(run: Run, { plan, transition: { before } }: Planned): Round {
+export function startRound(run: Run, { plan, steps: { before } }: Planned): Round {
   if (plan.refusals.length > 0) return emptyRound(before, plan.refusals);
-  for (const change of plan.changes) if (change.blocked) miss(run, [change], 'skipped', change.blocked);
-  const possible = plan.changes.filter(({ blocked }) => !blocked);
-  return { ...emptyRound(before), queue: [...plan.definitions, ...safeOrder(possible, before)].reverse() };
+  missForetold(run, plan);
+  const changes = plan.changes.filter((change) => willBeSent(change) && !isCarried(change));
+  return { ...emptyRound(before), queue: orderSteps(plan.definitions.filter(willBeSent), changes, before).reverse() };
 }
 
 /** Settles a step as held if something that it relied on did not happen. */
-export function heldBack(run: Run, round: Round, step: Step): boolean {
-  if (isDefinition(step) || !run.ledger.troubled()) return false;
-  // Without admin the caller could not run again to finish what is left.
-  const lastKey = run.callers.has(step.member) && round.threatensAdmin(step);
-  const reason = lastKey ? 'the caller keeps admin until the rest has been applied' : run.holds.reasonFor(step);
-  if (reason) miss(run, [step], 'held', reason);
+export function heldBack(run: Run, step: PlannedStep): boolean {
+  const reason = run.ledger.troubled() ? run.waits.reasonFor(step) : undefined;
+  if (reason) miss(run, step, 'held', reason);
   return reason !== undefined;
 }
 
@@ -51,24 +51,29 @@ async function adminsNow({ writer, system }: Run, { before, written }: Round): P
 }
 
 /** The steps, less the revokes of admin that are no longer safe. Without a `fresh` state, the admins are read again. */
-export async function keepAnAdmin(run: Run, round: Round, steps: Step[], fresh?: State): Promise<Step[]> {
+export async function keepAnAdmin(run: Run, round: Round, steps: PlannedStep[], fresh?: State): Promise<PlannedStep[]> {
   const changes = steps.filter(isChange);
-  const risky = new Set<Step>(changes.filter(round.threatensAdmin));
-  if (risky.size === 0) return steps;
-  const now = fresh ?? (await adminsNow(run, round));
-  const admins = adminsOf(now);
-  const left = adminsOf(withSteps(now, changes), admins).size;
-  if (!leavesTooFewAdmins(admins.size, left, run.system.guards.minAdmins)) return steps;
-  miss(run, [...risky], 'held', `LastAdminProtection: it would leave ${left} of ${admins.size} admins`);
-  return steps.filter((step) => !risky.has(step));
+  if (!changes.some(round.threatensAdmin)) return steps;
+  const overridden = new Set(run.planned.plan.overrides.map(({ code }) => code));
+  const forbidden = forbiddenRevokes(
+    fresh ?? (await adminsNow(run, round)),
+    changes,
+    guardContext(run.system, {}),
+    overridden,
+  );
+  for (const change of changes) if (forbidden.has(change)) miss(run, change, 'held', asReason(forbidden.get(change)!));
+  return steps.filter((step) => !isChange(step) || !forbidden.has(step));
 }
 
 /** As many of the next steps as one write takes, of those that are safe to send. */
-export function nextBatch(run: Run, round: Round): Promise<Step[]> {
-  const batch: Step[] = [];
-  while (batch.length < run.writer.batchSize && round.queue.length > 0) {
-    const step = round.queue.pop()!;
-    if (!heldBack(run, round, step)) batch.push(step);
+export function nextBatch(run: Run, round: Round): Promise<PlannedStep[]> {
+  const isRevoke = (step: PlannedStep) => isChange(step) && takesAway(run.system.model, step);
+  const batch: PlannedStep[] = [];
+  for (let step; batch.length < run.batchSize && (step = round.queue.at(-1));) {
+    // After one failure there may be more, and a revoke is judged only when all of those are known.
+    if (run.ledger.troubled() && !run.writer.oneTransaction && batch[0] && !isRevoke(batch[0]) && isRevoke(step)) break;
+    round.queue.pop();
+    if (!heldBack(run, step)) batch.push(step);
   }
   return keepAnAdmin(run, round, batch);
 }

@@ -1,43 +1,47 @@
 import { landedIn } from '../access/state/landed';
 import { error, fail, Failure } from '../core/diagnostic';
-import type { Refusal } from '../plan/plan';
+import { isChange, isDefinition, type Step } from '../core/step';
+import type { PlannedStep, Refusal } from '../plan/plan';
 import type { WriteResult } from '../providers/provider';
 import { readAgain } from './read-again';
 import { emptyRound, nextBatch, startRound, type Round } from './round';
-import { miss, type Run } from './run';
-import { isChange, isDefinition, type Step } from './steps';
+import { miss, missForetold, narrowSearch, type Run } from './run';
 
 const MOST_STALE = 10;
 
 type ResultOf<Status> = Extract<WriteResult, { status: Status }>;
 
-function write({ writer, ledger }: Run, { revision }: Round, batch: Step[]): Promise<WriteResult> {
+function write({ writer, ledger, withCarried }: Run, { revision }: Round, batch: PlannedStep[]): Promise<WriteResult> {
+  ledger.attempt(withCarried(batch));
   const steps = { definitions: batch.filter(isDefinition), changes: batch.filter(isChange) };
   return writer.write({ revision, ...steps }).catch((cause: unknown) => {
     // A Failure promises that nothing changed. A bug promises nothing.
-    if (!(cause instanceof Failure)) ledger.settle(batch, 'unconfirmed');
+    if (!(cause instanceof Failure)) ledger.settle(withCarried(batch), 'unconfirmed');
     throw cause;
   });
 }
 
-function afterDone(run: Run, round: Round, batch: Step[], { revision, leftover }: ResultOf<'done'>): Round {
+function afterDone(run: Run, round: Round, batch: PlannedStep[], { revision, leftover }: ResultOf<'done'>): Round {
   run.writes = { any: true, stale: 0, unanswered: 0 };
   for (const step of batch) if (isChange(step)) round.written.push(step);
-  run.ledger.settle(batch, 'applied');
+  run.ledger.settle(run.withCarried(batch), 'applied');
+  run.batchSize = Math.min(run.batchSize * 2, run.writer.batchSize);
   if (leftover) run.diagnostics.push(error('ProviderError', leftover, undefined, 'the next apply removes it'));
   return { ...round, revision };
 }
 
-/** The step at fault fails, and the rest of its batch goes back on the queue. */
-function afterRejected(run: Run, round: Round, batch: Step[], { index, reason }: ResultOf<'rejected'>): Round {
+/** The steps at fault fail, and the rest of their batch goes back on the queue. */
+function afterRejected(run: Run, round: Round, batch: PlannedStep[], result: ResultOf<'rejected'>): Round {
+  const { index, reason, code, faults } = result;
   const culprit = batch.length === 1 ? batch[0] : batch.filter(isChange)[index ?? -1];
-  miss(run, culprit ? [culprit] : batch, 'failed', reason);
-  if (!culprit) fail('ProviderError', reason, undefined, 'the backend did not say which change is at fault');
-  for (const step of batch.toReversed()) if (step !== culprit) round.queue.push(step);
+  const reasons = faults ?? new Map<Step, string>(culprit ? [[culprit, reason]] : []);
+  if (reasons.size === 0) narrowSearch(run, batch);
+  for (const step of batch) if (reasons.has(step)) miss(run, step, 'failed', reasons.get(step)!, code);
+  for (const step of batch.toReversed()) if (!reasons.has(step)) round.queue.push(step);
   return round;
 }
 
-function afterUnknown(run: Run, round: Round, batch: Step[], { reason }: ResultOf<'unknown'>): Promise<Round> {
+function afterUnknown(run: Run, round: Round, batch: PlannedStep[], { reason }: ResultOf<'unknown'>): Promise<Round> {
   run.writes = { ...run.writes, any: true, unanswered: run.writes.unanswered + 1 };
   return readAgain(run, round, { steps: batch, reason });
 }
@@ -49,7 +53,7 @@ function afterStale(run: Run, round: Round): Promise<Round> {
 }
 
 /** Writes one batch, and returns the round in which to go on. */
-async function sendBatch(run: Run, round: Round, batch: Step[]): Promise<Round> {
+async function sendBatch(run: Run, round: Round, batch: PlannedStep[]): Promise<Round> {
   const result = await write(run, round, batch);
   switch (result.status) {
     case 'done':
@@ -64,8 +68,8 @@ async function sendBatch(run: Run, round: Round, batch: Step[]): Promise<Round> 
 }
 
 /** What is still open when the queue is empty, planning again no longer listed. */
-function settleUnlisted({ ledger }: Run, { before }: Round): void {
-  ledger.settle(ledger.open().filter(landedIn(before, { accepted: true })), 'already');
+function settleUnlisted({ ledger, planned }: Run, { before }: Round): void {
+  ledger.settle(ledger.open().filter(landedIn(before, planned.steps.before, { accepted: true })), 'already');
   ledger.settle(ledger.open(), 'skipped', 'the live state has moved; plan again');
 }
 
@@ -73,7 +77,8 @@ function settleUnlisted({ ledger }: Run, { before }: Round): void {
 export async function send(run: Run): Promise<Refusal[]> {
   const { planned, ledger, interrupt } = run;
   const total = ledger.open().length;
-  let round = run.reread ? await readAgain(run, emptyRound(planned.transition.before)) : startRound(run, planned);
+  missForetold(run, planned.plan);
+  let round = run.reread ? await readAgain(run, emptyRound(planned.steps.before)) : startRound(run, planned);
   while (round.queue.length > 0 && !interrupt?.aborted) {
     const batch = await nextBatch(run, round);
     if (batch.length === 0) continue;

@@ -14,7 +14,7 @@ import { isEmpty, type Plan } from '../plan/plan';
 import { parseSavedPlan } from '../plan/saved';
 import { openWriter } from '../providers/registry';
 import { notRun, reportApply } from './wiring/apply-report';
-import { auditRecorder } from './wiring/audit';
+import { openAudit } from './wiring/audit';
 import { openCheckout } from './wiring/checkout';
 import type { Context } from './wiring/context';
 import { providerContext } from './wiring/live';
@@ -68,11 +68,11 @@ async function prepare(context: Context, options: Options, planFile: string | un
       : staleCommit(await (await import('../repository/tip')).compareTip(checkout.root, options.tip, repository));
 
   function replan(snapshot: Snapshot, keep?: PlanRequest['keep'], untouched = true): Planned {
-    const { plan, transition } = planOn(snapshot, { keep });
+    const { plan, steps } = planOn(snapshot, { keep });
     const stale = saved && untouched ? stalePlan(saved, keep ? undefined : plan, snapshot) : [];
     return {
       plan: { ...plan, refusals: [...tip, ...stale, ...plan.refusals] },
-      transition,
+      steps,
     };
   }
   return { checkout, system: repository.system, replan };
@@ -88,13 +88,13 @@ export async function apply(context: Context, options: Options, planFile?: strin
   });
   try {
     const planned = replan(await writer.read());
-    const { plan, transition } = planned;
+    const { plan, steps } = planned;
     if (context.format !== 'json') io.stdout.write(planText(plan, context.paint));
     if (plan.refusals.length > 0) return reportApply(context, plan, notRun('refused'));
     if (isEmpty(plan)) return reportApply(context, plan, notRun('complete'));
 
     const reread = await getConsent(context, plan, options.yes === true || planFile !== undefined);
-    const record = await auditRecorder(context, checkout, options.auditLog, transition.before.inventory.caller);
+    const audit = await openAudit(context, checkout, options.auditLog, steps.before.inventory.caller);
     const interrupt = (trap.signal = io.trapInterrupt());
     interrupt.addEventListener('abort', () =>
       context.notice('Stopping after the write in progress. Interrupt again to stop at once.'),
@@ -104,7 +104,7 @@ export async function apply(context: Context, options: Options, planFile?: strin
       planned,
       replan,
       reread,
-      record,
+      audit,
       interrupt,
       sleep: io.sleep,
       progress: progressOn(context),

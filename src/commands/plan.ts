@@ -46,11 +46,11 @@ async function readAndPlan(context: Context, options: Options): Promise<Planned>
   return result;
 }
 
-async function print(context: Context, { plan, transition }: Planned): Promise<void> {
+async function print(context: Context, { plan, steps }: Planned): Promise<void> {
   const { format, io, paint } = context;
   if (format === 'json') return printJson(context, plan);
   if (format !== 'diff') return io.stdout.write(format === 'markdown' ? planMarkdown(plan) : planText(plan, paint));
-  io.stdout.write((await import('../output/diff')).planDiff(plan, transition.before));
+  io.stdout.write((await import('../output/diff')).planDiff(plan, steps.before));
   // A diff has no place for the verdict.
   io.stderr.write(planText(plan, PLAIN, { steps: false }));
 }

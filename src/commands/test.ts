@@ -1,4 +1,4 @@
-import { describeExpectation, runTests } from '../access/tests';
+import { describeExpectation, testerOn } from '../access/tests';
 import { failOnErrors, warning } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { positionOf } from '../core/source';
@@ -12,10 +12,19 @@ export async function test(context: Context, options: AnswerSource): Promise<num
   const { documents, desired } = system;
   const diagnostics = checkVocabulary(documents, evaluator.state);
   failOnErrors(diagnostics);
-  const results = runTests(documents.tests, evaluator, desired).map(({ test, expectation, failures }) => {
-    const { file, line } = positionOf(expectation.at);
-    return { test, expectation: describeExpectation(expectation), file, line, passed: failures.length === 0, failures };
-  });
+  const results = testerOn(evaluator, desired)
+    .run(documents.tests)
+    .map(({ test, expectation, failures }) => {
+      const { file, line } = positionOf(expectation.at);
+      return {
+        test,
+        expectation: describeExpectation(expectation),
+        file,
+        line,
+        passed: failures.length === 0,
+        failures,
+      };
+    });
   const failed = results.filter(({ passed }) => !passed).length;
   const report = { passed: results.length - failed, failed, results };
   if (results.length === 0)

@@ -7,6 +7,11 @@ export interface Binding {
   locked?: string;
   /** False on a seat that does not pass on what the team holds. */
   inherit?: boolean;
+  /** False on a seat whose holder cannot act as the team, in a model where others can. */
+  assume?: boolean;
+  /** The backend's name for what holds it, and how to remove it by hand. */
+  object?: string;
+  how?: string;
   /** Where the backend cannot tell what is held directly, because other bindings make it read as this grant. */
   masked?: {
     by: { member: string; grant: string }[];
@@ -23,6 +28,10 @@ export interface Change {
   grant: string;
   /** The grant that a `change` replaces. */
   from?: string;
+  /** When what it takes away expired, if it did. */
+  expired?: string;
+  /** The role on the root whose removal comes first. That takes a `remove` with it, and makes anything else necessary. */
+  follows?: string;
 }
 
 export const TEAM = 'team:';
@@ -57,3 +66,8 @@ export const changeKey = (change: Change): string =>
 
 /** Every grant that a live binding may stand for: its own, and those that its mask hides. */
 export const readingsOf = ({ grant, masked }: Binding): string[] => [grant, ...(masked?.hides ?? [])];
+
+/** Whether the backend makes this removal by itself, when the member leaves. */
+export const isCarried = ({ action, follows }: Change): boolean => action === 'remove' && follows !== undefined;
+
+export const bindingKey = ({ member, grant }: Binding): string => `${member}\n${grant}`;

@@ -79,6 +79,7 @@ export type Code =
   | 'FailedInvitation'
   | 'LockedBinding'
   | 'LockedRole'
+  | 'RoleEditSkipped'
   | 'CascadeConflict'
   // Admins
   | 'OnlyServiceAdmins'

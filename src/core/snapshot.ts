@@ -35,6 +35,8 @@ export interface Snapshot {
   members?: string[];
   resources?: string[];
   suspended?: string[];
+  /** Those of the suspended who may have another way in, such as a certificate beside an expired password. */
+  mightSignIn?: string[];
   unlistedTeams?: string[];
   roles?: RoleDefinition[];
   /** The teams that exist. When present, a plan creates the declared teams that are missing. */
@@ -49,6 +51,8 @@ export interface Snapshot {
   failedInvitations?: { member: string; resource?: string; reason: string }[];
   /** Members who were looked up and do not exist, where there is no directory. */
   unknownMembers?: string[];
+  /** Members, teams and resources that a stable ID or a redirect shows to have a new name. */
+  renamed?: { from: string; to: string }[];
   /** Additions that the backend is known to refuse: patterns of the member, the resource or both. */
   unwritable?: { member?: string; resource?: string; reason: string }[];
   /** What the read could not see. */

@@ -65,6 +65,7 @@ export interface Model {
     sharedNames?: boolean;
     rootRoles?: boolean;
     needMembership?: boolean;
+    assume?: boolean;
     nesting?: 'allowed' | 'forbidden';
   };
   visibility?: {

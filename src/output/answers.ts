@@ -1,7 +1,7 @@
+import type { FullAnswer, Matches } from '../access/answer';
 import type { Probe } from '../access/probes';
-import type { Allowed, whoCan } from '../access/queries';
+import { whoCan, type Holder } from '../access/queries';
 import type { Access, AccessBinding } from '../access/rights';
-import type { Matches, Verdict } from '../access/verdict';
 import type { Reason } from '../core/answers';
 import { append } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
@@ -19,13 +19,17 @@ function matchesText(pattern: string, { allowedOn = [], deniedOn = [] }: Matches
   return exceptions.length > 0 ? `${where} except ${exceptions.join(', ')}` : where;
 }
 
-export function canText(member: string, { permission, resource }: Probe, answer: Verdict, paint: Paint): string {
+export function canText(member: string, { permission, resource }: Probe, answer: FullAnswer, paint: Paint): string {
   const { allowed, reasons } = answer;
   const partly = !allowed && matchesText(resource, answer);
   const target = isPattern(resource) ? `all of ${resource}` : resource;
-  const verdict = allowed ? paint.green.bold('yes') : paint.red.bold('no');
+  const [verdict, verb] = allowed
+    ? [paint.green.bold('yes'), 'can']
+    : answer.known === false
+      ? [paint.yellow.bold('not known'), 'may be able to']
+      : [paint.red.bold('no'), 'cannot'];
   return blocks([
-    `${verdict}: ${printable(`${member} ${allowed ? 'can' : 'cannot'} ${permission} on ${target}`)}`,
+    `${verdict}: ${printable(`${member} ${verb} ${permission} on ${target}`)}`,
     ...reasonLines(reasons, paint),
     ...(partly ? [printable(`The answer is yes on ${partly}.`)] : []),
   ]);
@@ -36,8 +40,8 @@ export function whoCanText(
   { members, unlistedTeams }: ReturnType<typeof whoCan>,
   paint: Paint,
 ): string {
-  const where = (entry: Allowed) => (entry.allowedOn ? printable(` on ${matchesText(resource, entry)}`) : '');
-  const lines = (list: Allowed[], remark = '') =>
+  const where = (entry: Holder) => (entry.allowedOn ? printable(` on ${matchesText(resource, entry)}`) : '');
+  const lines = (list: Holder[], remark = '') =>
     list.flatMap((entry) => [
       paint.bold(printable(entry.member)) + remark + where(entry),
       ...reasonLines(entry.reasons, paint),

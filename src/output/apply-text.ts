@@ -1,10 +1,13 @@
 import type { RunResult } from '../apply/apply-plan';
-import { isDefinition, succeeded, type Step } from '../apply/steps';
+import { succeeded } from '../apply/outcome';
 import { groupBy } from '../core/collections';
+import { isDefinition } from '../core/step';
 import { count, number, printable } from '../core/text';
+import type { PlannedStep, Remaining } from '../plan/plan';
 import { diagnosticLines, refusalLines } from './diagnostics';
 import { blocks, type Paint } from './paint';
 import { grantOf, SIGNS } from './plan-words';
+import { remainingLines, stillIn } from './remaining';
 
 const VERDICTS = {
   incomplete: 'Apply is incomplete; run it again once the cause is mended.',
@@ -12,13 +15,21 @@ const VERDICTS = {
   failed: 'Nothing was changed.',
 };
 
-const describe = (step: Step) =>
+const describe = (step: PlannedStep) =>
   `${SIGNS[step.action]} ${isDefinition(step) ? `${step.kind} ${step.name}` : `${step.member} ${grantOf(step)}`}`;
 
-/** What became of a plan. Unless all of it landed, every step is listed with its outcome. */
-export function applyText(steps: Step[], { result, resultOf, refusals, diagnostics }: RunResult, paint: Paint): string {
-  if (result === 'complete')
-    return `${paint.green.bold(`Applied ${count(steps.length, 'change')}, and confirmed by reading again.`)}\n`;
+function completeText(steps: PlannedStep[], remaining: Remaining[], paint: Paint): string {
+  const [applied, caveat] = [`Applied ${count(steps.length, 'change')}`, stillIn(remaining)];
+  const verdict = caveat
+    ? paint.yellow.bold(printable(`${applied}, but ${caveat}`))
+    : paint.green.bold(`${applied}, and confirmed by reading again.`);
+  return blocks(remainingLines(remaining, paint), [verdict]);
+}
+
+/** What became of a plan. Unless all of it landed, every step is listed with its outcome. What remains is repeated. */
+export function applyText(steps: PlannedStep[], remaining: Remaining[], run: RunResult, paint: Paint): string {
+  const { result, resultOf, refusals, diagnostics } = run;
+  if (result === 'complete') return completeText(steps, remaining, paint);
   const byOutcome = [...groupBy(steps, (step) => resultOf(step).outcome)];
   byOutcome.sort(([, [a]], [, [b]]) => Number(succeeded(resultOf(b!))) - Number(succeeded(resultOf(a!))));
   const lines = byOutcome.flatMap(([outcome, group]) =>
@@ -29,7 +40,11 @@ export function applyText(steps: Step[], { result, resultOf, refusals, diagnosti
     }),
   );
   const totals = byOutcome.map(([outcome, group]) => `${number(group.length)} ${outcome}`).join(', ');
-  return blocks(result === 'incomplete' && lines, diagnosticLines(diagnostics, paint), refusalLines(refusals, paint), [
-    paint.red.bold(`${VERDICTS[result]}${totals && ` ${totals}.`}`),
-  ]);
+  return blocks(
+    result === 'incomplete' && lines,
+    diagnosticLines(diagnostics, paint),
+    refusalLines(refusals, paint),
+    result === 'incomplete' && remainingLines(remaining, paint),
+    [paint.red.bold(`${VERDICTS[result]}${totals && ` ${totals}.`}`)],
+  );
 }

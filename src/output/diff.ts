@@ -2,7 +2,7 @@ import { formatPatch, type StructuredPatchHunk } from 'diff';
 import type { State } from '../access/state/state';
 import { grantedBy, revokedBy } from '../core/binding';
 import { compare, printable } from '../core/text';
-import type { Plan } from '../plan/plan';
+import { willBeSent, type Plan } from '../plan/plan';
 import { definitionDetails } from './plan-words';
 
 const CONTEXT = 3;
@@ -58,7 +58,7 @@ export function planDiff({ changes, definitions, offline }: Plan, before: State)
   const signs = new Map<string, string>();
   for (const held of before.byMember.values())
     for (const { member, grant } of held) signs.set(`${member} ${grant}`, ' ');
-  for (const change of changes) {
+  for (const change of changes.filter(willBeSent)) {
     if (revokedBy(change) !== undefined) signs.set(`${change.member} ${revokedBy(change)}`, '-');
     if (grantedBy(change) !== undefined) signs.set(`${change.member} ${change.grant}`, '+');
   }

@@ -1,11 +1,21 @@
 import { groupBy } from '../core/collections';
-import type { Definition } from '../core/snapshot';
 import { printable } from '../core/text';
-import type { Cause, Plan, PlannedChange } from '../plan/plan';
+import type { Cause, Plan, PlannedChange, PlannedDefinition } from '../plan/plan';
 import { diagnosticLines, refusalLines } from './diagnostics';
 import { groupImpact } from './impact';
 import { blocks, type Paint } from './paint';
-import { allowsOf, definitionDetails, grantOf, headingOf, remarksOn, SIGNS, sourceOf, summaryOf } from './plan-words';
+import {
+  allowsOf,
+  definitionDetails,
+  grantOf,
+  headingOf,
+  marksOf,
+  remarksOn,
+  SIGNS,
+  sourceOf,
+  summaryOf,
+} from './plan-words';
+import { remainingLines } from './remaining';
 
 const WIDEST_COLUMN = 48;
 
@@ -38,9 +48,10 @@ function changeLines(changes: PlannedChange[], paint: Paint): string[] {
 const signed = (action: keyof typeof SIGNS, text: string, paint: Paint) =>
   colourOf(action, paint)(`${SIGNS[action]} ${printable(text)}`);
 
-const definitionLines = (definitions: Definition[], paint: Paint): string[] =>
+const definitionLines = (definitions: PlannedDefinition[], paint: Paint): string[] =>
   definitions.flatMap((definition) => [
-    signed(definition.action, `${definition.kind} ${definition.name}`, paint),
+    signed(definition.action, `${definition.kind} ${definition.name}`, paint) +
+      (marksOf(definition) ? `  ${paint.magenta(printable(marksOf(definition)!))}` : ''),
     ...definitionDetails(definition).map(({ action, text }) => `    ${signed(action, text, paint)}`),
   ]);
 
@@ -87,6 +98,7 @@ export function planText(plan: Plan, paint: Paint, { steps = true } = {}): strin
     headingOf(plan).map((line) => paint.dim(printable(line))),
     diagnosticLines(plan.diagnostics, paint),
     ...(steps ? stepBlocks(plan, paint) : []),
+    remainingLines(plan.remaining, paint),
     [paint.bold(summaryOf(plan))],
     allowsOf(plan).map((line) => `${paint.yellow.bold('override')}: ${printable(line)}`),
     refusalLines(plan.refusals, paint),

@@ -2,7 +2,7 @@ import type { Definition } from '../core/snapshot';
 import { count, number } from '../core/text';
 import { roleLines } from '../models/roles';
 import { OVERRIDES } from '../plan/guards/overrides';
-import type { Flag, LeftAloneReason, Plan, PlannedChange } from '../plan/plan';
+import { willBeSent, type Flag, type LeftAloneReason, type Marks, type Plan, type PlannedChange } from '../plan/plan';
 
 /** The words that every format of a plan shares. None of it is escaped. */
 
@@ -40,10 +40,20 @@ export function definitionDetails(definition: Definition): { action: 'add' | 're
 export const sourceOf = ({ sources: [first, ...more] }: PlannedChange): string =>
   first ? `${first.file}:${first.line}${more.length > 0 ? ` (+${more.length})` : ''}` : '';
 
-export const remarksOn = ({ flags, note, blocked }: PlannedChange): string =>
-  flags || note || blocked
-    ? [...(flags ?? []).map((flag) => FLAGS[flag]), note, blocked && `skipped: ${blocked}`].filter(Boolean).join('; ')
-    : '';
+/** Why apply will not send a step, if it will not. */
+export const marksOf = ({ blocked, held }: Marks): string | undefined =>
+  blocked ? `skipped: ${blocked}` : held && `held: ${held}`;
+
+export const timeOf = ({ expires, expired }: PlannedChange): string =>
+  [expired && `expired ${expired}`, expires && `until ${expires}`].filter(Boolean).join('; ');
+
+export function remarksOn(change: PlannedChange): string {
+  const { flags, note, expires, expired } = change;
+  if (!flags && !note && !expires && !expired && willBeSent(change)) return '';
+  return [...(flags ?? []).map((flag) => FLAGS[flag]), timeOf(change), note, marksOf(change)]
+    .filter(Boolean)
+    .join('; ');
+}
 
 /** What was compared with what. */
 export function headingOf({ source, base, offline, changes, definitions }: Plan): string[] {
@@ -82,5 +92,12 @@ export function summaryOf({ summary, definitions, changes, admins, leftAlone }: 
     ([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`,
   );
   const rest = `${number(summary.unchanged)} unchanged, ${number(summary.ignored)} left alone${reasons.length > 0 ? ` (${reasons.join(', ')})` : ''}.`;
-  return `${work} ${rest} Admins: ${number(admins.before)} → ${number(admins.after)}.`;
+  const unsent = [...definitions, ...changes].filter((step) => !willBeSent(step));
+  const skipped = unsent.filter(({ blocked }) => blocked).length;
+  const marked = [
+    skipped && `skip ${number(skipped)}`,
+    unsent.length > skipped && `hold ${number(unsent.length - skipped)}`,
+  ];
+  const caveat = unsent.length > 0 ? ` Apply will ${marked.filter(Boolean).join(' and ')} of these steps.` : '';
+  return `${work} ${rest} Admins: ${number(admins.before)} → ${number(admins.after)}.${caveat}`;
 }

@@ -1,17 +1,17 @@
-import { changeKey } from '../core/binding';
 import { inOrder } from '../core/diagnostic';
 import { FORMAT_VERSION, type Snapshot } from '../core/snapshot';
+import type { Step } from '../core/step';
 import type { Base } from '../repository/base';
 import { listBindings } from '../repository/compile/desired';
 import type { Repository } from '../repository/load';
 import { meaningOf } from '../repository/meaning';
 import { customRoles, hasNoPolicies, type System } from '../repository/system';
-import { planDefinitions } from './definitions';
+import { expiryRisks } from './expiry-risks';
 import { readAllows } from './guards/allow-lines';
 import type { Planned } from './make-plan';
 import type { Plan } from './plan';
 import { findRisks } from './risks';
-import { differences } from './steps';
+import { plannedBy } from './steps';
 
 /** The base's policies in place of the live state. */
 export function offlineSnapshot({ repository }: Base, head: System): Snapshot {
@@ -23,34 +23,29 @@ export function offlineSnapshot({ repository }: Base, head: System): Snapshot {
   };
 }
 
-/** The keys of the steps that the base would have planned too. */
-function findDrift({ plan, transition: { before } }: Planned, { repository, broken }: Base, head: System): Set<string> {
-  const base = repository?.system;
-  if (!base || broken || hasNoPolicies(base) || meaningOf(base.model) !== meaningOf(head.model)) return new Set();
-  const members = new Set(plan.changes.map(({ member }) => member));
-  return new Set([
-    ...differences(base, before, plan.options, [], members).changes.map(changeKey),
-    ...planDefinitions(base.documents, before, plan.options, []).map((definition) => JSON.stringify(definition)),
-  ]);
+/** The base's policies, if they are whole and under the same model. Otherwise everything counts as this change's. */
+export function comparableBase({ repository, broken }: Base, head: System): System | undefined {
+  const base = broken ? undefined : repository?.system;
+  return base && !hasNoPolicies(base) && meaningOf(base.model) === meaningOf(head.model) ? base : undefined;
 }
 
-/** A plan with the risks of the change, and each step marked as this change's or as drift. */
-export function againstBase(planned: Planned, base: Base, head: Repository): Plan {
-  const { plan } = planned;
+/** A plan with the risks of the change, and each step marked as this change's or as drift, which the base would plan too. */
+export function againstBase({ plan, steps }: Planned, base: Base, head: Repository): Plan {
   const { ref, commit, behind } = base;
   const diagnostics = [...plan.diagnostics, ...base.diagnostics];
   const allows = readAllows(base.commits, diagnostics);
-  const drift = findDrift(planned, base, head.system);
-  const cause = (key: string) => (drift.has(key) ? ('drift' as const) : ('change' as const));
+  const comparable = comparableBase(base, head.system);
+  const isDrift = comparable ? plannedBy(comparable, steps.before, plan.changes, plan.options) : () => false;
+  const withCause = <T extends Step>(step: T) => ({
+    ...step,
+    cause: isDrift(step) ? ('drift' as const) : ('change' as const),
+  });
+  const risks = [...findRisks(base.repository, head), ...expiryRisks(steps)];
   return {
-    ...{
-      formatVersion: plan.formatVersion,
-      risks: findRisks(base.repository, head),
-      base: { ref, commit, behind, allows },
-    },
+    ...{ formatVersion: plan.formatVersion, risks, base: { ref, commit, behind, allows } },
     ...plan,
-    definitions: plan.definitions.map((definition) => ({ ...definition, cause: cause(JSON.stringify(definition)) })),
-    changes: plan.changes.map((change) => ({ ...change, cause: cause(changeKey(change)) })),
+    definitions: plan.definitions.map(withCause),
+    changes: plan.changes.map(withCause),
     diagnostics: inOrder(diagnostics),
   };
 }

@@ -1,34 +1,27 @@
 import type { State } from '../access/state/state';
-import { error, type Diagnostic } from '../core/diagnostic';
+import { error, warning, type Diagnostic } from '../core/diagnostic';
 import type { Definition } from '../core/snapshot';
-import { compare, quote } from '../core/text';
+import { compare, quote, some } from '../core/text';
+import type { Model } from '../models/model';
 import { normalRole, roleLines, sameRole } from '../models/roles';
 import type { Documents } from '../repository/documents/documents';
 import type { PlanOptions } from './plan';
 
-function roleDefinitions(
-  { roles }: Documents,
-  live: State,
-  { prune }: PlanOptions,
-  diagnostics: Diagnostic[],
-): Definition[] {
+function roleDefinitions({ roles }: Documents, live: State, diagnostics: Diagnostic[]): Definition[] {
   const existing = new Map(live.inventory.roles.map((role) => [role.name, role]));
   return [...roles.values()].flatMap(({ name, spec: written, at }): Definition | [] => {
     const old = existing.get(name);
     // A Role without a description leaves the backend's alone.
     const spec = { ...written, description: written.description ?? (old?.description || undefined) };
     if (!old) return { action: 'create', kind: 'Role', name, spec };
-    if (sameRole(old, spec)) return [];
+    if (sameRole(old, spec, live.model)) return [];
     if (old.locked !== undefined) {
       diagnostics.push(
         error('LockedRole', `the role ${quote(name)} cannot be changed: ${old.locked}`, at, 'give yours another name'),
       );
       return [];
     }
-    const given = new Set(roleLines(spec));
-    return prune || roleLines(old).every((line) => given.has(line))
-      ? { action: 'update', kind: 'Role', name, spec, from: normalRole(old) }
-      : [];
+    return { action: 'update', kind: 'Role', name, spec, from: normalRole(old) };
   });
 }
 
@@ -55,17 +48,38 @@ function teamDefinitions(
   return missing.map(([, { name, description }]) => ({ action: 'create', kind: 'Team', name, description }));
 }
 
-/** The roles and teams that the backend lacks, and the roles that differ. A definition is never deleted. */
-export function planDefinitions(
-  documents: Documents,
-  live: State,
-  options: PlanOptions,
-  diagnostics: Diagnostic[],
-): Definition[] {
-  if (options.only) return [];
-  const definitions = [
-    ...roleDefinitions(documents, live, options, diagnostics),
-    ...teamDefinitions(documents, live, diagnostics),
-  ];
-  return definitions.sort((a, b) => compare(a.kind, b.kind) || compare(a.name, b.name));
+/** What an edit drops from a role's text. Whether anyone loses by it is for the evaluator to say. */
+export function droppedBy(model: Model, definition: Definition): string[] {
+  if (definition.kind !== 'Role' || !definition.from) return [];
+  const given = new Set(roleLines(definition.spec, model));
+  return roleLines(definition.from, model).filter((line) => !given.has(line));
 }
+
+export const mayNarrow = (model: Model, definition: Definition): boolean => droppedBy(model, definition).length > 0;
+
+/**
+ * The roles and teams that the backend lacks, and the roles that differ. A definition is never deleted. Without
+ * `prune`, an edit that drops anything is skipped.
+ */
+export function planDefinitions(documents: Documents, live: State, options: PlanOptions, diagnostics: Diagnostic[]) {
+  const all = options.only
+    ? []
+    : [...roleDefinitions(documents, live, diagnostics), ...teamDefinitions(documents, live, diagnostics)];
+  all.sort((a, b) => compare(a.kind, b.kind) || compare(a.name, b.name));
+  const skippedEdits = options.prune ? [] : all.filter((definition) => mayNarrow(live.model, definition));
+  for (const edit of skippedEdits) {
+    const message = `--no-prune skips the edit of the role ${quote(edit.name)}, which keeps ${some(droppedBy(live.model, edit))}`;
+    const hint = 'apply without --no-prune; until then nobody new is given the role';
+    diagnostics.push(warning('RoleEditSkipped', message, documents.roles.get(edit.name)!.at, hint));
+  }
+  return { definitions: all.filter((definition) => !skippedEdits.includes(definition)), skippedEdits };
+}
+
+/** Equal for two definitions that do the same. */
+export const definitionKey = (definition: Definition) =>
+  JSON.stringify([
+    definition.action,
+    definition.kind,
+    definition.name,
+    definition.kind === 'Role' ? normalRole(definition.spec) : definition.description,
+  ]);

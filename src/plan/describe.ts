@@ -1,35 +1,46 @@
-import { adminTeams } from '../access/state/admins';
-import { grantedBy, revokedBy, seatOf, type Change } from '../core/binding';
+import { assessImpact } from '../access/impact';
+import { rootBindings } from '../access/state/admins';
+import { grantedBy, isTeam, revokedBy, type Binding, type Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { warning, type Diagnostic } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import { count, some } from '../core/text';
-import { splitGrant } from '../models/grants';
-import { provenanceReader } from '../repository/compile/desired';
-import type { Diff } from './diff';
-import type { Checked } from './feasibility';
-import type { Flag, Plan, PlannedChange } from './plan';
+import { hasRootGrant } from '../models/grants';
+import { lastToEnd, provenanceReader } from '../repository/compile/desired';
+import type { Diff, Difference } from './diff';
+import { willBeSent, type Flag, type Plan, type PlannedChange } from './plan';
 import type { Transition } from './transition';
 
-/** Gives a change its lines, flags and notes. */
-export function describer({ before, after, adminsBefore, adminsAfter }: Transition, leavers: Set<string>) {
-  const { model } = before;
-  const [teamsBefore, teamsAfter] = [adminTeams(before), adminTeams(after)];
-  const makesAdmin = (grant: string | undefined, teams: Set<string>) =>
-    grant !== undefined && (model.admin.includes(grant) || teams.has(seatOf(grant) ?? ''));
-  const provenance = provenanceReader();
-  const was = (member: string) => adminsBefore.has(member) || teamsBefore.has(member);
-  const stays = (member: string) => adminsAfter.has(member) || teamsAfter.has(member);
+function flagsOf({ powerBefore, powerAfter }: Transition, change: Change): Flag[] {
+  const { member } = change;
+  const [granted, revoked] = [grantedBy(change), revokedBy(change)];
+  const flags: Flag[] = [];
+  if (granted && powerAfter.isGivenBy(granted) && powerAfter.has(member) && !powerBefore.has(member))
+    flags.push('new-admin');
+  if (revoked && powerBefore.isGivenBy(revoked) && powerBefore.has(member) && !powerAfter.has(member))
+    flags.push('loses-admin');
+  if (granted?.endsWith(':*')) flags.push('new-wildcard');
+  return flags;
+}
 
-  return (change: Checked): PlannedChange => {
-    const { action, member, grant, from, origins, blocked } = change;
-    const flags: Flag[] = [];
-    if (makesAdmin(grantedBy(change), teamsAfter) && !was(member)) flags.push('new-admin');
-    if (makesAdmin(revokedBy(change), teamsBefore) && was(member) && !stays(member)) flags.push('loses-admin');
-    if (grantedBy(change)?.endsWith(':*')) flags.push('new-wildcard');
-    const leaves = leavers.has(member) && splitGrant(model, grant).resource === model.root;
+function leavingNote({ before, after }: Transition, { action, member, grant, follows }: Change): string | undefined {
+  if (follows !== undefined) return action === 'remove' ? `goes with ${follows}` : `granted after ${follows} goes`;
+  const { model } = before;
+  const onRoot = model.teams.needMembership && action === 'remove' && !isTeam(member) && hasRootGrant(model, [grant]);
+  return onRoot && rootBindings(after, member).length === 0 ? 'leaves the organisation' : undefined;
+}
+
+/** Gives a change its lines, expiry, flags and notes. A step that will not be sent has no effect to flag. */
+export function describer(transition: Transition, survivesThrough: (removed: Binding) => string | undefined) {
+  const provenance = provenanceReader();
+  return (change: Difference): PlannedChange => {
+    const { action, member, grant, from, origins, expired, follows, blocked, held } = change;
+    const sent = willBeSent(change);
+    const flags = sent ? flagsOf(transition, change) : [];
+    const survivor = sent && action === 'remove' ? survivesThrough(change) : undefined;
+    if (survivor !== undefined) flags.push('no-effect');
+    const leaving = sent ? leavingNote(transition, change) : undefined;
     const { policies, sources } = provenance(origins);
-    const note = leaves ? 'leaves the organisation' : undefined;
     return {
       action,
       member,
@@ -37,11 +48,25 @@ export function describer({ before, after, adminsBefore, adminsAfter }: Transiti
       from,
       policies,
       sources,
+      expires: origins.length > 0 ? lastToEnd(origins).until : undefined,
+      expired,
+      follows,
       flags: flags.length > 0 ? flags : undefined,
-      note,
+      note: survivor ? `the access survives through ${survivor}${leaving ? `; ${leaving}` : ''}` : leaving,
       blocked,
+      held,
     };
   };
+}
+
+/** What each person gains and loses, and which removals take nothing away. */
+export function effectsOf({ before, after, evaluatorOf, people, powerBefore, powerAfter }: Transition) {
+  const effects = assessImpact(evaluatorOf(before), evaluatorOf(after), people());
+  for (const entry of effects.impact) {
+    const [had, has] = [powerBefore.has(entry.member), powerAfter.has(entry.member)];
+    if (had !== has) entry.flags = [has ? 'new-admin' : 'loses-admin', ...(entry.flags ?? [])];
+  }
+  return effects;
 }
 
 export function countChanges(changes: Change[], { unchanged, leftAlone }: Diff): Pick<Plan, 'summary' | 'leftAlone'> {

@@ -4,11 +4,11 @@ import { readingsOf, type Binding, type Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { compare } from '../core/text';
 import { hasSlots, raises, rankOf, slotOf, splitGrant } from '../models/grants';
-import type { Desired, Origin } from '../repository/compile/desired';
+import { lastToEnd, type Desired, type Origin } from '../repository/compile/desired';
 import type { Ownership } from './ownership';
-import type { LeftAloneReason, PlanOptions } from './plan';
+import type { LeftAloneReason, Marks, PlanOptions } from './plan';
 
-export interface Difference extends Change {
+export interface Difference extends Change, Marks {
   origins: Origin[];
   /** The binding, left alone, that holds the slot which this addition needs. */
   obstacle?: Binding;
@@ -25,6 +25,9 @@ type Wanted = Map<string, Origin[]>;
 const NOTHING: Wanted = new Map();
 const ORDER = { add: 0, change: 1, remove: 2 };
 
+export const inPlanOrder = (a: Change, b: Change): number =>
+  compare(a.member, b.member) || ORDER[a.action] - ORDER[b.action] || compare(a.grant, b.grant);
+
 /** The difference between what is wanted and what is live, in a stable order; for the given `members`, or for all. */
 export function diff(
   desired: Desired,
@@ -36,10 +39,14 @@ export function diff(
   const { model } = live;
   const result: Diff = { changes: [], unchanged: 0, leftAlone: [] };
 
-  function mayRevoke(binding: Binding): boolean {
+  /** When the last policy that granted a live binding expired, if one did. */
+  function expiryOf(binding: Binding): string | undefined {
     const lapsed = desired.lapsed.get(binding.member);
-    return options.prune && (!options.only || readingsOf(binding).some((candidate) => lapsed?.has(candidate)));
+    const origins = lapsed && readingsOf(binding).flatMap((candidate) => lapsed.get(candidate) ?? []);
+    return origins?.length ? lastToEnd(origins).until : undefined;
   }
+
+  const mayRevoke = (binding: Binding) => options.prune && (!options.only || expiryOf(binding) !== undefined);
 
   /** Whether this plan leaves a live binding in place, or only raises it. */
   function lasts(binding: Binding): boolean {
@@ -103,12 +110,21 @@ export function diff(
       // Only revoking, it cannot swap in a role that might be wider. The expired one is removed below.
       if (options.only && !raises(model, old.grant, grant) && !surelyLower(old.grant, grant)) continue;
       surplus.delete(old.grant);
-      const allowed = raises(model, old.grant, grant) ? !options.only : mayRevoke(old);
-      if (allowed) result.changes.push({ action: 'change', member, grant, from: old.grant, origins });
+      const raised = raises(model, old.grant, grant);
+      const expired = raised ? undefined : expiryOf(old);
+      if (raised ? !options.only : mayRevoke(old))
+        result.changes.push({ action: 'change', member, grant, from: old.grant, origins, expired });
       else result.leftAlone.push({ binding: old, reason: 'kept' });
     }
     for (const binding of surplus.values()) {
-      if (mayRevoke(binding)) result.changes.push({ action: 'remove', member, grant: binding.grant, origins: [] });
+      if (mayRevoke(binding))
+        result.changes.push({
+          action: 'remove',
+          member,
+          grant: binding.grant,
+          origins: [],
+          expired: expiryOf(binding),
+        });
       else result.leftAlone.push({ binding, reason: 'kept' });
     }
   }
@@ -116,8 +132,6 @@ export function diff(
   for (const member of members ?? new Set([...live.byMember.keys(), ...desired.bindings.keys()])) {
     diffMember(member, desired.bindings.get(member) ?? NOTHING, heldBy(live, member));
   }
-  result.changes.sort(
-    (a, b) => compare(a.member, b.member) || ORDER[a.action] - ORDER[b.action] || compare(a.grant, b.grant),
-  );
+  result.changes.sort(inPlanOrder);
   return result;
 }

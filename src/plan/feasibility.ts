@@ -11,8 +11,6 @@ import { hasRootGrant, raises, splitGrant } from '../models/grants';
 import { memberPlace, type Desired, type Origin } from '../repository/compile/desired';
 import type { Difference } from './diff';
 
-export type Checked = Difference & { blocked?: string };
-
 /** Each member, resource and role that the backend does not know, reported once at the first line that names it. */
 function findUnknowns(desired: Desired, { model, inventory }: State, diagnostics: Diagnostic[]): Map<string, string> {
   const unknowns = new Map<string, string>();
@@ -82,7 +80,7 @@ export function checkFeasibility(
   desired: Desired,
   live: State,
   diagnostics: Diagnostic[],
-): Checked[] {
+): Difference[] {
   const { model, inventory } = live;
   const unknowns = findUnknowns(desired, live, diagnostics);
   const unwritable = inventory.unwritable.map(({ member = '*', resource = '*', reason }) => ({
@@ -94,14 +92,14 @@ export function checkFeasibility(
     unwritable.filter(({ resource }) => resource(splitGrant(model, grant).resource)),
   );
   const warned = new Set<string>();
-  const block = (change: Difference, code: Code, blocked: string, hint: string): Checked => {
+  const block = (change: Difference, code: Code, blocked: string, hint: string): Difference => {
     diagnostics.push(
       error(code, `${change.member} cannot be given ${change.grant}: ${blocked}`, change.origins[0]!.at, hint),
     );
     return { ...change, blocked };
   };
 
-  return changes.flatMap((change): Checked | Checked[] => {
+  return changes.flatMap((change): Difference | Difference[] => {
     const { action, member, grant, origins, obstacle } = change;
     if (action === 'remove') return change;
     const unknown = unknowns.get(member) ?? unknowns.get(grant);

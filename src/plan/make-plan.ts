@@ -1,31 +1,37 @@
 import { toState, type State } from '../access/state/state';
 import type { Resources } from '../access/visibility';
-import type { Change } from '../core/binding';
 import { inOrder } from '../core/diagnostic';
-import { FORMAT_VERSION, type Definition, type Snapshot } from '../core/snapshot';
+import { FORMAT_VERSION, type Snapshot } from '../core/snapshot';
+import type { Step } from '../core/step';
 import type { System } from '../repository/system';
-import { consequences } from './consequences';
-import { countChanges, describer, liveWarnings } from './describe';
-import { applyOverrides, type Allowed } from './guards/overrides';
-import { runGuards } from './guards/run-guards';
+import { countChanges, describer, effectsOf, liveWarnings } from './describe';
+import { lastAdmin } from './guards/last-admin';
+import type { Allowed } from './guards/overrides';
+import { guardContext, runGuards } from './guards/run-guards';
+import { spareAdmins } from './guards/spare-admins';
 import type { Plan, PlanOptions } from './plan';
-import { findSteps } from './steps';
+import { findRemaining } from './remaining';
+import { findSteps, type Steps } from './steps';
 import { transitionOf, type Transition } from './transition';
+import { foretellWaits } from './waits/foretell';
 
 export interface PlanRequest extends PlanOptions {
   allowed: Allowed;
   /** The snapshot stands for the base's policies, and knows nothing of what they leave alone. */
   offline?: boolean;
+  /** True with `--base`, whose policies are `base` where they can be compared with these. */
+  hasBase?: boolean;
+  base?: System;
   /** The facts about resources before this change, where a base tells them. They are never in a snapshot. */
   resourcesBefore?: Resources;
   /** Narrows the plan to the steps that an earlier plan listed. */
-  keep?: (step: Change | Definition) => boolean;
+  keep?: (step: Step) => boolean;
 }
 
-/** A plan, and the states on either side of it. */
+/** A plan, and what it was made from. */
 export interface Planned {
   plan: Plan;
-  transition: Transition;
+  steps: Steps;
 }
 
 function liveState({ model, desired }: System, live: Snapshot): State {
@@ -34,17 +40,34 @@ function liveState({ model, desired }: System, live: Snapshot): State {
   return toState({ ...live, unlistedTeams: [...(live.unlistedTeams ?? []), ...groups] }, model);
 }
 
+/** The steps with those marked that will wait, and the transition that the rest make. */
+function settleWaits(system: System, found: Steps, request: PlanRequest): [Steps, Transition] {
+  const context = guardContext(system, request);
+  // In the middle of an apply, the run decides what waits.
+  const steps = request.keep
+    ? found
+    : request.only
+      ? spareAdmins(found, context, request.allowed)
+      : foretellWaits(found);
+  if (steps === found || request.only) return [steps, transitionOf(steps)];
+  // Policies that leave no admin are refused, even where a revoke that waits would keep one for now.
+  const meant = transitionOf(found);
+  return lastAdmin(meant, context) ? [found, meant] : [steps, transitionOf(steps)];
+}
+
+const NO_EFFECTS = { impact: [], survivesThrough: () => undefined };
+
 /**
  * Plans a system against its live state and runs the guards. It does no I/O, so it cannot write. Bad input throws; an
  * error that is left in the plan concerns steps that apply can skip.
  */
 export function makePlan(system: System, live: Snapshot, request: PlanRequest): Planned {
-  const before = liveState(system, live);
-  const steps = findSteps(system, before, request);
-  const transition = transitionOf(before, steps);
-  const effects = consequences(transition, system.documents, request);
-  const verdict = runGuards(system, transition, effects.tests(), request);
-  const changes = steps.changes.map(describer(transition, steps.leavers));
+  const found = findSteps(system, liveState(system, live), request);
+  const [steps, transition] = settleWaits(system, found, request);
+  const { refusals, overrides, diagnostics } = runGuards(system, steps, transition, request);
+  // Planning again in the middle of an apply shows nothing, so it is spared the work.
+  const { impact, survivesThrough } = request.keep ? NO_EFFECTS : effectsOf(transition);
+  const changes = steps.changes.map(describer(transition, survivesThrough));
   const plan: Plan = {
     formatVersion: FORMAT_VERSION,
     offline: request.offline,
@@ -54,10 +77,11 @@ export function makePlan(system: System, live: Snapshot, request: PlanRequest): 
     changes,
     ...countChanges(changes, steps),
     admins: { before: transition.adminsBefore.size, after: transition.adminsAfter.size },
-    // Planning again in the middle of an apply shows nothing, so it is spared the work.
-    impact: request.keep ? [] : effects.impact(changes),
-    ...applyOverrides(verdict.refusals, request.allowed),
-    diagnostics: inOrder([...steps.diagnostics, ...verdict.diagnostics, ...liveWarnings(live, steps)]),
+    impact,
+    remaining: request.keep ? [] : findRemaining(steps, transition, changes),
+    refusals,
+    overrides,
+    diagnostics: inOrder([...steps.diagnostics, ...diagnostics, ...liveWarnings(live, steps)]),
   };
-  return { plan, transition };
+  return { plan, steps };
 }

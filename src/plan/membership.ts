@@ -1,71 +1,99 @@
 import { rootBindings } from '../access/state/admins';
-import { heldBy, type State } from '../access/state/state';
-import { withSteps } from '../access/state/with-steps';
+import { heldBy } from '../access/state/state';
+import { leaves } from '../access/state/with-steps';
 import { isTeam, seatOf } from '../core/binding';
-import { memoize } from '../core/collections';
-import { error, type Diagnostic } from '../core/diagnostic';
+import { groupBy, memoize, sortedUnique } from '../core/collections';
+import { error, type Diagnostic, type Where } from '../core/diagnostic';
+import { glob } from '../core/pattern';
 import { some } from '../core/text';
 import { hasRootGrant } from '../models/grants';
-import { memberPlace, type Desired } from '../repository/compile/desired';
-import type { Checked } from './feasibility';
+import { memberPlace } from '../repository/compile/desired';
+import type { Scope } from '../repository/config/scope';
+import { inPlanOrder, type Difference } from './diff';
+import { willBeSent } from './plan';
+import type { Comparison } from './steps';
 
-export interface Membership {
-  changes: Checked[];
-  /** Who leaves the organisation in this plan. */
-  leavers: Set<string>;
-  /** Errors that stop the run. */
-  conflicts: Diagnostic[];
-  /** Errors whose changes apply can skip. */
-  obstacles: Diagnostic[];
-}
-
-/** For a backend on which a seat would invite an outsider, and leaving the organisation ends all of a member's access. */
-export function checkMembership(changes: Checked[], desired: Desired, live: State): Membership {
-  const { model } = live;
-  const found: Membership = { changes, leavers: new Set(), conflicts: [], obstacles: [] };
-  if (!model.teams.needMembership) return found;
-  const after = withSteps(live, changes);
+/** Where a seat would invite an outsider. Lint catches this, except where the organisation's roles are not ours. */
+function blockOutsiders(
+  changes: Difference[],
+  { desired, before }: Comparison,
+  diagnostics: Diagnostic[],
+): Difference[] {
   const belongs = memoize(
     (member: string) =>
-      rootBindings(live, member).length > 0 || hasRootGrant(model, desired.bindings.get(member)?.keys()),
+      rootBindings(before, member).length > 0 || hasRootGrant(before.model, desired.bindings.get(member)?.keys()),
   );
-
-  /** Lint catches this, except where the organisation's roles are not ours. */
-  function seatOutsider(change: Checked): Checked {
-    const blocked = `${change.member} is not in the organisation`;
-    found.obstacles.push(
-      error(
-        'SeatWithoutMembership',
-        blocked,
-        memberPlace(change.origins[0]!, change.member),
-        'have them invited first, or delete the seat',
-      ),
-    );
+  return changes.map((change) => {
+    const { action, member, grant, origins } = change;
+    if (change.blocked || action !== 'add' || !seatOf(grant) || isTeam(member) || belongs(member)) return change;
+    const [blocked, hint] = [`${member} is not in the organisation`, 'have them invited first, or delete the seat'];
+    diagnostics.push(error('SeatWithoutMembership', blocked, memberPlace(origins[0]!, member), hint));
     return { ...change, blocked };
-  }
-
-  function leave(change: Checked): Checked {
-    const { member, grant } = change;
-    const lost = heldBy(after, member).map((binding) => binding.grant);
-    found.leavers.add(member);
-    if (lost.length === 0) return change;
-    const wanted = lost.flatMap((other) => desired.bindings.get(member)?.get(other) ?? [])[0];
-    const blocked = `removing ${member} from the organisation would also take ${some(lost.sort())}, which ${wanted ? 'a policy still grants' : 'is left alone'}`;
-    const hint = `keep their role on ${model.root}, or first remove the rest ${wanted ? 'from the policies' : 'in the backend'}`;
-    // Nobody reviews an expiry, so one that cannot be carried out must not hold up the others.
-    (desired.lapsed.get(member)?.has(grant) ? found.obstacles : found.conflicts).push(
-      error('CascadeConflict', blocked, wanted?.at, hint),
-    );
-    return { ...change, blocked };
-  }
-
-  found.changes = changes.map((change) => {
-    const { action, member, grant, blocked } = change;
-    if (blocked || isTeam(member)) return change;
-    if (action === 'add' && seatOf(grant) && !belongs(member)) return seatOutsider(change);
-    return action === 'remove' && hasRootGrant(model, [grant]) && rootBindings(after, member).length === 0
-      ? leave(change)
-      : change;
   });
-  return found;
+}
+
+/** A rule about a kind of member, such as `user:*`, names nobody. */
+const isNamedBy = (scope: Scope | undefined, member: string): boolean =>
+  scope?.ignoredMembers.some(
+    (pattern) => !/(^|:)\*+$/.test(pattern) && glob(pattern.toLowerCase())(member.toLowerCase()),
+  ) ?? false;
+
+/** The only two things that stop someone leaving: a seat that a policy wants, and an `ignore` rule that names them. */
+function objectionToLeaving({ desired, before, scope }: Comparison, member: string): Diagnostic | undefined {
+  const conflict = (grants: string[], why: string, at: Where, hint: string) => {
+    const message = `removing ${member} from the organisation would also take ${some(grants.sort())}, which ${why}`;
+    return error('CascadeConflict', message, at, `grant them a role on ${before.model.root}, or ${hint}`);
+  };
+  const seats = [...(desired.bindings.get(member) ?? [])].filter(([grant]) => seatOf(grant));
+  if (seats[0]) {
+    const at = memberPlace(seats[0][1][0]!, member);
+    return conflict(
+      seats.map(([grant]) => grant),
+      'a policy still grants',
+      at,
+      'delete the seat',
+    );
+  }
+  const ignored = heldBy(before, member)
+    .map(({ grant }) => grant)
+    .filter((grant) => scope?.excludes(member, grant) === 'ignored');
+  return ignored.length > 0 && isNamedBy(scope, member)
+    ? conflict(ignored, '"ignore" protects by their name', undefined, 'take them out of "ignore"')
+    : undefined;
+}
+
+/** A leaver's changes, with all that leaving takes along. What is still wanted is granted afterwards. */
+function withLeaving({ desired, before }: Comparison, theirs: Difference[], exit: Difference): Difference[] {
+  const { member, grant: follows, expired } = exit;
+  const wanted = desired.bindings.get(member);
+  const listed = new Set(theirs.flatMap(({ grant, from }) => [grant, from]));
+  const taken = sortedUnique(heldBy(before, member).map(({ grant }) => grant)).filter((grant) => !listed.has(grant));
+  return [
+    ...theirs.map((change) => (change.action === 'remove' ? change : { ...change, follows })),
+    ...taken.map((grant): Difference => {
+      const origins = wanted?.get(grant);
+      return origins
+        ? { action: 'add', member, grant, origins, follows }
+        : { action: 'remove', member, grant, origins: [], follows, expired };
+    }),
+  ].sort(inPlanOrder);
+}
+
+/** For a backend on which a seat needs a role in the organisation, and leaving it ends all of a member's access. */
+export function checkMembership(
+  changes: Difference[],
+  comparison: Comparison,
+  diagnostics: Diagnostic[],
+): Difference[] {
+  const { before } = comparison;
+  if (!before.model.teams.needMembership) return changes;
+  const byMember = groupBy(blockOutsiders(changes, comparison, diagnostics), ({ member }) => member);
+  return [...byMember].flatMap(([member, theirs]) => {
+    if (!leaves(before, member, theirs.filter(willBeSent))) return theirs;
+    const exit = theirs.findLast(({ action, grant }) => action === 'remove' && hasRootGrant(before.model, [grant]))!;
+    const objection = objectionToLeaving(comparison, member);
+    if (!objection) return withLeaving(comparison, theirs, exit);
+    diagnostics.push(objection);
+    return theirs.map((change) => (change === exit ? { ...change, blocked: objection.message } : change));
+  });
 }

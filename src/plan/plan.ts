@@ -7,29 +7,50 @@ import type { SourceLine } from '../core/source';
 
 export type Flag = 'new-admin' | 'loses-admin' | 'new-wildcard' | 'no-effect';
 
-export interface PlannedChange extends Change {
+/** What the plan already knows of a step that apply will not make. */
+export interface Marks {
+  /** Why it cannot be made. */
+  blocked?: string;
+  /** Why it waits. */
+  held?: string;
+}
+
+export interface PlannedChange extends Change, Marks {
   policies: string[];
   sources: SourceLine[];
+  /** When what it gives will expire. */
+  expires?: string;
   flags?: Flag[];
   note?: string;
-  /** Why apply will skip it. */
-  blocked?: string;
   cause?: Cause;
 }
 
 /** With --base: whether this change brings it, or it was there before. */
 export type Cause = 'change' | 'drift';
 
-export type PlannedDefinition = Definition & { cause?: Cause };
+export type PlannedDefinition = Definition & Marks & { cause?: Cause };
 
-/** A change to the rules by which changes are judged. */
+export type PlannedStep = PlannedChange | PlannedDefinition;
+
+/** A change that no step shows: to the rules by which changes are judged or applied, or to when access ends. */
 export interface Risk {
-  kind: 'config' | 'model' | 'test' | 'resource';
+  kind: 'config' | 'model' | 'test' | 'resource' | 'expiry' | 'pipeline';
   message: string;
   details: string[];
 }
 
 export type LeftAloneReason = 'ignored' | 'unmanaged' | 'locked' | 'unknown' | 'external' | 'inherited' | 'kept';
+
+/** A binding that a member keeps, though a reader might think that they lose it. */
+export interface Remaining {
+  member: string;
+  grant: string;
+  /** `granted` by a policy, `implied` by the backend, `unrevoked` by a step that was not made, or left alone. */
+  kind: 'granted' | 'implied' | 'unrevoked' | LeftAloneReason;
+  reason: string;
+  object?: string;
+  how?: string;
+}
 
 export interface Refusal {
   code: GuardCode;
@@ -58,9 +79,12 @@ export interface Plan {
   leftAlone: Partial<Record<LeftAloneReason, number>>;
   admins: { before: number; after: number };
   impact: Impact[];
+  remaining: Remaining[];
   refusals: Refusal[];
   overrides: { code: GuardCode; message: string; by: string }[];
   diagnostics: Diagnostic[];
 }
 
 export const isEmpty = (plan: Plan): boolean => plan.changes.length + plan.definitions.length === 0;
+
+export const willBeSent = ({ blocked, held }: Marks): boolean => blocked === undefined && held === undefined;

@@ -1,28 +1,42 @@
+import { createEvaluator, type Evaluator } from '../access/evaluator';
 import type { State } from '../access/state/state';
-import { revokedBy, seatOf, type Change } from '../core/binding';
+import type { Resources } from '../access/visibility';
+import { bindingKey, changeKey, isCarried, revokedBy, seatOf, type Change } from '../core/binding';
 import { fail, failOnErrors, Failure, type Diagnostic } from '../core/diagnostic';
 import type { Definition } from '../core/snapshot';
+import { isChange, type Step } from '../core/step';
 import { count } from '../core/text';
 import { takesAway } from '../models/grants';
-import { isExpiry, type Desired } from '../repository/compile/desired';
+import type { Desired } from '../repository/compile/desired';
+import type { Scope } from '../repository/config/scope';
+import type { Documents } from '../repository/documents/documents';
 import { desiredOn, hasNoPolicies, type System } from '../repository/system';
-import { planDefinitions } from './definitions';
+import { definitionKey, planDefinitions } from './definitions';
 import { diff, type Diff } from './diff';
-import { checkFeasibility, type Checked } from './feasibility';
+import { checkFeasibility } from './feasibility';
 import type { PlanRequest } from './make-plan';
 import { checkMembership } from './membership';
 import { ownership, type Ownership } from './ownership';
-import type { PlanOptions } from './plan';
+import type { PlannedDefinition, PlanOptions } from './plan';
 import { checkVocabulary } from './vocabulary';
 
-/** What it takes to make the live state the desired one. */
-export interface Steps extends Diff {
-  changes: Checked[];
-  definitions: Definition[];
+/** The two sides of a plan, and what is needed to judge between them. */
+export interface Comparison {
+  before: State;
   desired: Desired;
+  /** What the base asks for at the same moment, where there is one that can be compared. */
+  desiredAtBase?: Desired;
+  documents: Documents;
+  scope?: Scope;
   whyLeftAlone: Ownership;
-  /** Who leaves the organisation. */
-  leavers: Set<string>;
+  evaluatorOf: (state: State, resources?: Resources) => Evaluator;
+}
+
+/** What it takes to make the live state the desired one. */
+export interface Steps extends Comparison, Diff {
+  definitions: PlannedDefinition[];
+  /** The edits of roles that `--no-prune` leaves out. */
+  skippedEdits: Definition[];
   diagnostics: Diagnostic[];
 }
 
@@ -42,41 +56,64 @@ export function differences(
 /** Finding no policy is far more often a wrong path than a wish. Teams alone account for their own seats, and no more. */
 function requirePolicies(system: System, changes: Change[]): void {
   if (!hasNoPolicies(system)) return;
-  const revokes = changes.filter(revokedBy);
+  const revokes = changes.filter((change) => revokedBy(change) && !isCarried(change));
   if (revokes.every(({ grant }) => system.documents.teams.has(seatOf(grant) ?? ''))) return;
   const message = `no policy was found, which would revoke ${count(revokes.length, 'binding')}`;
   fail('NoPolicies', message, system.configFile, 'check "policies", or run "rbac import" to adopt what is live');
 }
 
 /** A policy that is skipped reads as "revoke this". What has expired goes all the same, since a policy says so. */
-function refuseDoubts({ doubts, model }: System, changes: Change[], desired: Desired): void {
-  const revokes =
-    doubts.length > 0 ? changes.filter((change) => takesAway(model, change) && !isExpiry(desired, change)) : [];
+function refuseDoubts({ doubts, model }: System, changes: Change[]): void {
+  const revokes = doubts.length > 0 ? changes.filter((change) => takesAway(model, change) && !change.expired) : [];
   if (revokes.length === 0) return;
   const because = `, and this plan would revoke ${count(revokes.length, 'binding')}`;
   throw new Failure(doubts.map((doubt) => ({ ...doubt, severity: 'error', message: doubt.message + because })));
 }
 
 /** The difference, with each change that cannot be made marked as `blocked`. */
-export function findSteps(system: System, live: State, request: PlanRequest): Steps {
-  const { keep = () => true } = request;
-  const diagnostics = [...system.warnings, ...checkVocabulary(system.documents, live)];
-  const found = differences(system, live, request, diagnostics);
-  const definitions = planDefinitions(system.documents, live, request, diagnostics).filter(keep);
+export function findSteps(system: System, before: State, request: PlanRequest): Steps {
+  const { documents, scope } = system;
+  const { keep = () => true, base, offline } = request;
+  const diagnostics = [...system.warnings, ...checkVocabulary(documents, before)];
+  const found = differences(system, before, request, diagnostics);
+  const { definitions, skippedEdits } = planDefinitions(documents, before, request, diagnostics);
   failOnErrors(diagnostics);
 
-  const obstacles: Diagnostic[] = [];
-  const feasible = request.only ? found.changes : checkFeasibility(found.changes, found.desired, live, obstacles);
-  const membership = checkMembership(feasible, found.desired, live);
-  const changes = membership.changes.filter(keep);
-  refuseDoubts(system, changes, found.desired);
+  const comparison: Comparison = {
+    ...{ before, desired: found.desired, whyLeftAlone: found.whyLeftAlone, documents, scope },
+    desiredAtBase: base && desiredOn(base, before.inventory.resources, []),
+    evaluatorOf: (state, resources = documents.resources) => createEvaluator(state, { resources, unexpanded: offline }),
+  };
+  const feasible = request.only ? found.changes : checkFeasibility(found.changes, found.desired, before, diagnostics);
+  const changes = checkMembership(feasible, comparison, diagnostics).filter(keep);
+  refuseDoubts(system, changes);
   requirePolicies(system, changes);
-  failOnErrors([...diagnostics, ...membership.conflicts]);
+
+  const carried = new Set(changes.filter(isCarried).map(bindingKey));
+  const leftAlone = found.leftAlone.filter(({ binding }) => carried.size === 0 || !carried.has(bindingKey(binding)));
   return {
     ...found,
+    ...comparison,
     changes,
-    definitions,
-    leavers: membership.leavers,
-    diagnostics: [...diagnostics, ...obstacles, ...membership.obstacles],
+    leftAlone,
+    definitions: definitions.filter(keep),
+    skippedEdits,
+    diagnostics,
   };
+}
+
+/** Tells which steps other policies would have planned too, on the same live state. */
+export function plannedBy(
+  other: System,
+  live: State,
+  changes: Change[],
+  options: PlanOptions,
+): (step: Step) => boolean {
+  const members = new Set(changes.map(({ member }) => member));
+  const keyOf = (step: Step) => (isChange(step) ? changeKey(step) : definitionKey(step));
+  const { definitions } = planDefinitions(other.documents, live, options, []);
+  const keys = new Set([...differences(other, live, options, [], members).changes, ...definitions].map(keyOf));
+  const exitOf = ({ member, follows }: Change): Change[] =>
+    follows ? [{ action: 'remove', member, grant: follows }] : [];
+  return (step) => keys.has(keyOf(step)) || (isChange(step) && exitOf(step).some((exit) => keys.has(keyOf(exit))));
 }

@@ -1,6 +1,7 @@
 import type { Change } from '../core/binding';
 import type { Io } from '../core/io';
 import type { Definition, Snapshot } from '../core/snapshot';
+import type { Step } from '../core/step';
 import type { Model } from '../models/model';
 import type { ProviderConfig } from '../repository/config/config';
 
@@ -32,8 +33,8 @@ export type WriteResult =
   | { status: 'done'; revision?: string; leftover?: string }
   /** The state has moved since it was read. Nothing changed. */
   | { status: 'stale' }
-  /** Nothing changed. `index` names the change at fault. */
-  | { status: 'rejected'; reason: string; index?: number }
+  /** Nothing changed. `index` names the change at fault, and `code` the fault. `faults` names several, each with its reason. */
+  | { status: 'rejected'; reason: string; index?: number; code?: string; faults?: ReadonlyMap<Step, string> }
   /** It may or may not have happened; only a read can tell. */
   | { status: 'unknown'; reason: string };
 
@@ -47,6 +48,8 @@ export interface Reader {
 export interface Writer extends Reader {
   /** The most steps that one write makes, all or nothing. */
   batchSize: number;
+  /** True where the writer orders the steps itself, and so must be given all of them in one write. */
+  oneTransaction?: boolean;
   /** Follows a `read` on the same writer. */
   write: (batch: Batch) => Promise<WriteResult>;
   /** For a backend without revisions: a fresh read of at least what decides who is an admin. */

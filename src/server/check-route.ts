@@ -16,7 +16,8 @@ export const postCheck: Route = ({ model, state, resources, audit }, { caller, b
   if (!parsed) return refuse(422, messageWithHint(problems[0]!), { code: problems[0]!.code });
 
   // An evaluator remembers each member and resource that it was asked about, so none outlives its request.
-  const answer = can(createEvaluator(live, { resources }), parsed.member, parsed);
+  // An application lets people in on this answer, so an invitation does not count.
+  const answer = can(createEvaluator(live, { resources, strict: true }), parsed.member, parsed);
   const event = { actor: caller, resource_scope: parsed.resource, member: parsed.member, action: parsed.permission };
   audit([
     answer.allowed

@@ -49,7 +49,7 @@ it('shows progress on a terminal only', async () => {
   expect((await pending().run('apply --yes')).stderr).toBe('');
 });
 
-it('appends an audit event for each change', async () => {
+it('appends an audit event before each change is sent, and one for its outcome', async () => {
   const space = pending().write({ 'audit.jsonl': '{"earlier":true}' });
   const { json } = await space.json('apply --yes --audit-log audit.jsonl', {
     env: { GITHUB_ACTOR: 'merger', GITHUB_SHA: 'abc' },
@@ -61,6 +61,8 @@ it('appends an audit event for each change', async () => {
     [],
   ]);
   expect(events).toMatchObject([
+    { kind: 'ChangeAttempted', actor: 'merger', outcome: 'unknown', member: ANN, commit: 'abc' },
+    { kind: 'ChangeAttempted', action: 'remove', member: BOB },
     {
       kind: 'MembershipChanged',
       actor: 'merger',
@@ -131,12 +133,12 @@ describe('after a failed grant', () => {
     ]).toEqual([4, [`${ANN} member:team:old`]]);
   });
 
-  it("keeps the caller's admin, so that they can run again", async () => {
+  it("still takes the caller's admin, where that is allowed", async () => {
     const documents = [policy('owners', ANN, 'admin:org'), policy('x', BOB, 'viewer:service:x')];
     const space = await served(documents, [bind([ROOT_USER, ANN], 'admin:org')], {
       intercept: rejecting('viewer:service:x'),
     });
     expect((await space.run('apply --yes --allow self-lockout')).code).toBe(4);
-    expect(space.live()).toContain(`${ROOT_USER} admin:org`);
+    expect(space.live()).toEqual([`${ANN} admin:org`]);
   });
 });

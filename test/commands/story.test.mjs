@@ -39,6 +39,7 @@ it('takes an organisation from by hand to by pull request, through bin/rbac.js',
     RBAC_TOKEN: admin,
   });
   expect(backend.lines('audit.jsonl')).toMatchObject([
+    { kind: 'ChangeAttempted', member: CY },
     { actor: ROOT_USER, member: CY, commit: space.git('rev-parse', 'HEAD') },
   ]);
   await rbac(`can ${CY} view service:web --remote`);

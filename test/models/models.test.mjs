@@ -85,7 +85,7 @@ describe('ryvn', () => {
     );
   });
 
-  it('allows nothing on anything unknown, pending or suspended', async () => {
+  it('allows nothing on anything unknown or suspended, and counts an invitation as accepted', async () => {
     const live = [
       bind(ANN, 'wizard:org'),
       bind(BOB, 'admin:org', { state: 'pending' }),
@@ -101,7 +101,7 @@ describe('ryvn', () => {
     );
     expect([...answers, await space.ask(ROOT_USER, 'view', 'service:other', '--remote')]).toEqual([
       'role',
-      'role',
+      'yes',
       'member',
       'member',
       'yes',

@@ -174,8 +174,7 @@ describe('members and resources that the backend does not know', () => {
 
   it('do not block offboarding', async () => {
     const space = start();
-    const { code, stdout } = await space.run('apply --yes');
-    expect([code, stdout]).toEqual([4, expect.stringMatching(/held +- user:bob@example.com viewer:org/)]);
-    expect(space.live()).toEqual([`${ANN} viewer:service:*`, `${BOB} viewer:org`, `${ROOT_USER} admin:org`]);
+    expect((await space.run('apply --yes')).code).toBe(4);
+    expect(space.live()).toEqual([`${ANN} viewer:service:*`, `${ROOT_USER} admin:org`]);
   });
 });

@@ -17,9 +17,6 @@ import {
 } from '../support/released.mjs';
 import { violations } from '../support/schemas.mjs';
 
-/** Codes that need not stay, because the result that they reported was wrong. */
-const CORRECTED = ['CascadeConflict'];
-
 const lost = (then, now) => then.filter((item) => !now.includes(item));
 
 describe.each(releases())('the interface of %s', (release) => {
@@ -63,7 +60,7 @@ describe.each(releases())('the interface of %s', (release) => {
 
   it("keeps the library's types, and the diagnostic codes", () => {
     const { types, codes } = observeTypes();
-    expect([lost(was.types, types), lost(was.codes, [...codes, ...CORRECTED])]).toEqual([[], []]);
+    expect([lost(was.types, types), lost(was.codes, codes)]).toEqual([[], []]);
   });
 
   it("keeps the schemas' names", () => {

@@ -319,7 +319,7 @@ describe('people and teams', () => {
 
   it('names a deleted account at its line, keeps the name that it was to replace, and does the rest', async () => {
     const space = await start([policy('p', 'user:renamed', 'read:repo:api')]);
-    space.org.repos.get('api').collaborators.set('ann', 'read').set('bob', 'write');
+    space.org.repos.get('api').collaborators.set('eve', 'read').set('bob', 'write');
     expect((await space.json('plan')).json.diagnostics).toMatchObject([{ code: 'UnknownMember', line: 26 }]);
     expect([(await space.run('apply --yes')).code, space.writes()]).toEqual([
       4,
@@ -327,7 +327,7 @@ describe('people and teams', () => {
     ]);
   });
 
-  it('lists what leaving takes along, and stops if any of it is wanted or left alone', async () => {
+  it('lists what leaving takes along, also an external seat, and grants again what needs no membership', async () => {
     const leaving = {
       base: [OWNERS, policy('members', PEOPLE.slice(1), 'member:org')],
       seed: { teams: [{ name: 'crew', members: ['ann'] }] },
@@ -339,13 +339,19 @@ describe('people and teams', () => {
       { grant: 'member:team:crew' },
       { grant: 'read:repo:api' },
     ]);
-    for (const documents of [
-      [team('crew', [], { external: true })],
-      [team('crew', []), policy('p', 'user:ann', 'read:repo:api')],
-    ]) {
-      const result = await space.declare(...documents).json('apply --yes');
-      expect([result.code, result.codes.includes('CascadeConflict'), space.writes()]).toEqual([1, true, []]);
-    }
+    space.declare(team('crew', [], { external: true }), policy('p', 'user:ann', 'read:repo:api'));
+    const { code, json } = await space.json('apply --yes');
+    expect([code, json.changes, space.writes()]).toMatchObject([
+      0,
+      [
+        { action: 'add', grant: 'read:repo:api', follows: 'member:org', outcome: 'applied' },
+        { action: 'remove', grant: 'member:org', outcome: 'applied' },
+        { action: 'remove', grant: 'member:team:crew', follows: 'member:org', outcome: 'applied' },
+      ],
+      ['DELETE /orgs/acme/memberships/ann', 'PUT /repos/acme/api/collaborators/ann'],
+    ]);
+    expect(space.lines().filter((line) => line.includes('ann'))).toEqual([expect.stringContaining('read:repo:api')]);
+    expect((await space.run('plan --detailed-exitcode')).code).toBe(0);
   });
 
   it('ends the seats of someone whose membership has expired', async () => {
@@ -403,7 +409,7 @@ describe('people and teams', () => {
     expect([result.codes, result.changes.at(-1)]).toEqual([['LockedBinding'], 'add user:zed read:repo:api']);
   });
 
-  it('revokes the other expired access when one expiry conflicts', async () => {
+  it('ends an expired membership, and keeps the access that needs none', async () => {
     const base = [
       OWNERS,
       policy('members', 'user:007', 'member:org'),
@@ -412,8 +418,12 @@ describe('people and teams', () => {
     const space = await start([policy('p', 'user:ann', 'read:repo:api')], { base });
     space.org.repos.get('api').collaborators.set('ann', 'read');
     expect([(await space.run('apply --yes --only expired')).code, space.writes()]).toEqual([
-      4,
-      ['DELETE /orgs/acme/memberships/bob'],
+      0,
+      [
+        'DELETE /orgs/acme/memberships/ann',
+        'DELETE /orgs/acme/memberships/bob',
+        'PUT /repos/acme/api/collaborators/ann',
+      ],
     ]);
   });
 

@@ -229,14 +229,19 @@ describe.each([14, 17])('PostgreSQL %i', (major) => {
     ],
     ['a revoke that silently does nothing', 'had no effect', [THEIRS], `${OTHERS}; GRANT SELECT ON theirs TO ann`],
     ['a superuser that it may not make', 'ALTER ROLE', [policy('p', 'user:ann', 'superuser:cluster')], ''],
-  ])('rolls everything back on %s', async (_, words, documents, sql) => {
+  ])('fails alone on %s', async (_, words, documents, sql) => {
     const space = await start([...documents, policy('fine', 'user:cy', 'select:table:public.items')], {
       sql,
       as: 'deployer',
     });
-    const before = await fingerprint();
-    const { code, all } = await space.run('apply --yes');
-    expect([code, all, await fingerprint()]).toEqual([1, expect.stringContaining(words), before]);
+    const { code, json } = await space.json('apply --yes');
+    const failed = json.changes.filter(({ outcome }) => outcome !== 'applied');
+    expect([code, failed, await reads('cy', 'items')]).toMatchObject([
+      4,
+      [{ member: 'user:ann', outcome: 'failed', reason: expect.stringContaining(words) }],
+      true,
+    ]);
+    expect((await space.json('plan')).json.changes).toMatchObject([{ grant: failed[0].grant }]);
   });
 
   it('quotes every identifier', async () => {
@@ -280,7 +285,7 @@ describe.each([14, 17])('PostgreSQL %i', (major) => {
     ]).toEqual([['OnlySystemAdmin'], []]);
   });
 
-  it('can --remote agrees with has_table_privilege on random grants', async () => {
+  it('can --remote agrees with has_table_privilege on random grants, over every role that a user can become', async () => {
     const [people, teams, tables] = [
       ['ann', 'bob', 'cy'],
       ['t1', 't2', 'pg_read_all_data'],
@@ -310,7 +315,7 @@ describe.each([14, 17])('PostgreSQL %i', (major) => {
     })) {
       const space = await start([], { sql: `CREATE ROLE t1; CREATE ROLE t2; ${statements.join(';')}` });
       const truths = await server.sql(
-        `SELECT who, what, tab, has_table_privilege(who, tab, what) AS held FROM unnest('{${people}}'::text[]) who, unnest('{select,update}'::text[]) what, unnest('{${tables}}'::text[]) tab`,
+        `SELECT who, what, tab, (SELECT bool_or(has_table_privilege(oid, tab, what)) FROM pg_roles WHERE pg_has_role(who, oid, 'MEMBER')) AS held FROM unnest('{${people}}'::text[]) who, unnest('{select,update}'::text[]) what, unnest('{${tables}}'::text[]) tab`,
       );
       for (const { who, what, tab, held } of truths) {
         expect(

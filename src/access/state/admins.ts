@@ -1,4 +1,4 @@
-import { isTeam, kindOf, type Binding } from '../../core/binding';
+import { isTeam, kindOf, revokedBy, seatOf, type Binding, type Change } from '../../core/binding';
 import { splitGrant } from '../../models/grants';
 import { knowsMember } from './directory';
 import { heldBy, isActive, type State } from './state';
@@ -59,3 +59,18 @@ export function callerIsAdmin(state: State, admins: ReadonlySet<string>): boolea
 
 export const leavesTooFewAdmins = (before: number, after: number, minAdmins: number): boolean =>
   after === 0 || (after < minAdmins && after < before);
+
+/** Tells whether a change could cost someone their admin. */
+export function threatensAdmin(state: State): (change: Change) => boolean {
+  const { model } = state;
+  const teams = adminTeams(state);
+  const seated = new Set([...teams].flatMap((team) => state.index().seats.get(team) ?? []).map(({ member }) => member));
+  return (change) => {
+    const revoked = revokedBy(change);
+    if (revoked === undefined) return false;
+    if (change.action === 'change') return model.admin.includes(revoked) && !model.admin.includes(change.grant);
+    const leaves =
+      model.teams.needMembership && seated.has(change.member) && splitGrant(model, revoked).resource === model.root;
+    return leaves || model.admin.includes(revoked) || teams.has(seatOf(revoked) ?? '');
+  };
+}

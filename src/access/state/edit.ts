@@ -2,7 +2,8 @@ import { grantedBy, isTeam, revokedBy, type Binding, type Change } from '../../c
 import type { Code } from '../../core/codes';
 import { ensure, groupBy } from '../../core/collections';
 import type { Definition, Snapshot } from '../../core/snapshot';
-import { foldGrant, foldMember, splitGrant } from '../../models/grants';
+import { foldGrant, foldMember, hasRootGrant, splitGrant } from '../../models/grants';
+import type { Model } from '../../models/model';
 import { knowsMember, knowsResource } from './directory';
 import { heldBy, type State } from './state';
 import { createdTeams, startingState, withRoles } from './with-steps';
@@ -30,6 +31,34 @@ function objection(state: State, change: Change, locks: Map<string, Binding[]>):
     : { code: 'UnknownResource', reason: `${grant.resource} does not exist` };
 }
 
+/** What the changes so far do to one member. */
+interface MemberEdit {
+  before: Map<string, Binding[]>;
+  added: Set<string>;
+  removed: Set<string>;
+  /** They have left the organisation, and all that they held went with them. */
+  left?: boolean;
+}
+
+const startEdit = (state: State, member: string): MemberEdit => ({
+  before: groupBy(heldBy(state, member), ({ grant }) => grant),
+  added: new Set(),
+  removed: new Set(),
+});
+
+function record(model: Model, edit: MemberEdit, change: Change): void {
+  const { before, added, removed } = edit;
+  const [granted, revoked] = [grantedBy(change), revokedBy(change)];
+  if (revoked !== undefined && !added.delete(revoked)) removed.add(revoked);
+  if (granted !== undefined) removed.delete(granted);
+  if (granted !== undefined && !before.has(granted)) added.add(granted);
+
+  if (!model.teams.needMembership || isTeam(change.member) || !before.has(revoked ?? '')) return;
+  const held = [...before.keys(), ...added].filter((grant) => !removed.has(grant));
+  if (hasRootGrant(model, [revoked!]) && !hasRootGrant(model, held))
+    Object.assign(edit, { before: new Map(), added: new Set(), left: true });
+}
+
 /**
  * A stored snapshot with changes made, all or none. Whatever else it holds is kept as it is, fields that this version
  * does not know included. A change that is already so is no error. `state` is the snapshot's.
@@ -46,28 +75,23 @@ export function editSnapshot(
   );
   if (locked) return { code: 'LockedBinding', reason: `the role ${locked.name} is locked` };
 
-  const touched = new Map<string, { before: Map<string, Binding[]>; added: Set<string>; removed: Set<string> }>();
+  const edits = new Map<string, MemberEdit>();
   for (const [index, written] of changes.entries()) {
     const member = foldMember(model, written.member);
     const from = written.action === 'change' ? foldGrant(model, written.from!) : undefined;
     const change = { action: written.action, member, grant: foldGrant(model, written.grant), from };
-    const { before, added, removed } = ensure(touched, member, () => ({
-      before: groupBy(heldBy(state, member), ({ grant }) => grant),
-      added: new Set<string>(),
-      removed: new Set<string>(),
-    }));
-    const rejection = objection(state, change, before);
+    const edit = ensure(edits, member, () => startEdit(state, member));
+    const rejection = objection(state, change, edit.before);
     if (rejection) return { ...rejection, index };
-    const [granted, revoked] = [grantedBy(change), revokedBy(change)];
-    if (revoked !== undefined && !added.delete(revoked)) removed.add(revoked);
-    if (granted !== undefined && !(removed.delete(granted) && before.has(granted)) && !before.has(granted))
-      added.add(granted);
+    record(model, edit, change);
   }
 
-  const stays = ({ member, grant, locked }: Binding) =>
-    locked !== undefined || !touched.get(foldMember(model, member))?.removed.has(foldGrant(model, grant));
+  function stays({ member, grant, locked }: Binding): boolean {
+    const edit = edits.get(foldMember(model, member));
+    return !edit?.left && (locked !== undefined || !edit?.removed.has(foldGrant(model, grant)));
+  }
   const bindings = changes.some(revokedBy) ? snapshot.bindings.filter(stays) : [...snapshot.bindings];
-  for (const [member, { added }] of touched) {
+  for (const [member, { added }] of edits) {
     const starting = startingState(state, member);
     for (const grant of added) bindings.push(starting ? { member, grant, state: starting } : { member, grant });
   }

@@ -1,6 +1,6 @@
-import { grantedBy, readingsOf, revokedBy, type Binding, type Change } from '../../core/binding';
+import { grantedBy, isCarried, readingsOf, revokedBy, type Binding } from '../../core/binding';
 import { groupBy, memoize } from '../../core/collections';
-import type { Definition } from '../../core/snapshot';
+import type { Step } from '../../core/step';
 import { sameRole } from '../../models/roles';
 import { heldBy, type State } from './state';
 
@@ -9,9 +9,10 @@ export const isNominal = ({ locked, inherit }: Binding): boolean => locked !== u
 
 /**
  * Tells whether a state shows a step as made. A masked binding fits a step and its absence alike. That is enough for a
- * write which the backend has `accepted`, and is no evidence for one that it has not.
+ * write which the backend has `accepted`, and is no evidence for one that it has not. A locked twin of a revoked binding
+ * may stay only if it was there `before`, when the plan was made.
  */
-export function landedIn(state: State, { accepted }: { accepted: boolean }): (step: Change | Definition) => boolean {
+export function landedIn(state: State, before: State, { accepted }: { accepted: boolean }): (step: Step) => boolean {
   const grantsOf = memoize((member: string) => {
     const held = heldBy(state, member).filter((binding) => !isNominal(binding));
     const telling = held.filter(({ masked }) => accepted || !masked?.inherited);
@@ -23,12 +24,17 @@ export function landedIn(state: State, { accepted }: { accepted: boolean }): (st
   return (step) => {
     if ('kind' in step) {
       if (step.kind === 'Team') return state.inventory.teams?.has(`team:${step.name}`) ?? true;
-      return state.inventory.roles.some((role) => role.name === step.name && sameRole(role, step.spec));
+      return state.inventory.roles.some((role) => role.name === step.name && sameRole(role, step.spec, state.model));
     }
     const { exact, shown } = grantsOf(step.member);
+    // Until its holder has left, what is to be granted again still shows as it was.
+    if (step.follows !== undefined && step.action !== 'remove' && !accepted && exact.has(step.follows)) return false;
     const [granted, revoked] = [grantedBy(step), revokedBy(step)];
+    const hadTwin = () =>
+      heldBy(before, step.member).some(({ grant, locked }) => grant === revoked && locked !== undefined);
     const excused = ({ locked, masked }: Binding) =>
-      locked !== undefined || (accepted && (masked?.inherited || masked?.hides.includes(granted ?? '')));
+      (locked !== undefined && !isCarried(step) && hadTwin()) ||
+      (accepted && (masked?.inherited || masked?.hides.includes(granted ?? '')));
     return (
       (granted === undefined || shown.has(granted)) &&
       (revoked === undefined || (exact.get(revoked) ?? []).every(excused))

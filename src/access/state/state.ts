@@ -10,6 +10,7 @@ export interface Inventory {
   resources?: Set<string>;
   teams?: Set<string>;
   suspended: Set<string>;
+  mightSignIn: Set<string>;
   unlistedTeams: Set<string>;
   builtinAdmins: Set<string>;
   unknownMembers: Set<string>;
@@ -22,6 +23,8 @@ export interface Inventory {
   permissions?: string[];
   implied: NonNullable<Snapshot['implied']>;
   unwritable: NonNullable<Snapshot['unwritable']>;
+  /** From the old name to the new. */
+  renamed: Map<string, string>;
 }
 
 /** Who holds what at one moment, indexed for planning and queries. It is never changed once made. */
@@ -52,6 +55,7 @@ export function makeState(model: Model, inventory: Inventory, byMember: Map<stri
 export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model): Inventory {
   const member = (text: string) => foldMember(model, text);
   const members = (list: string[] = []) => new Set(list.map(member));
+  const anyName = (text: string) => foldResource(model, member(text));
   // Backends name a team either way.
   const teams = (list: string[] = []) => members(list.map((team) => (isTeam(team) ? team : `team:${team}`)));
   return {
@@ -59,6 +63,7 @@ export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model):
     resources: snapshot.resources && new Set(snapshot.resources.map((resource) => foldResource(model, resource))),
     teams: snapshot.teams && teams(snapshot.teams),
     suspended: members(snapshot.suspended),
+    mightSignIn: members(snapshot.mightSignIn),
     unlistedTeams: teams(snapshot.unlistedTeams),
     builtinAdmins: members(snapshot.builtinAdmins),
     unknownMembers: members(snapshot.unknownMembers),
@@ -71,6 +76,7 @@ export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model):
     permissions: snapshot.permissions,
     implied: snapshot.implied ?? [],
     unwritable: snapshot.unwritable ?? [],
+    renamed: new Map(snapshot.renamed?.map(({ from, to }) => [anyName(from), anyName(to)])),
   };
 }
 
@@ -97,6 +103,13 @@ export function toState(snapshot: Snapshot, model: Model): State {
 
 export const heldBy = (state: State, member: string): Binding[] => state.byMember.get(member) ?? [];
 
-/** Whether a binding gives its access now. */
+/** Whether a binding surely gives its access now. The admins are counted by this. */
 export const isActive = (state: State, binding: Binding): boolean =>
   binding.state === undefined && !state.inventory.suspended.has(binding.member);
+
+export const isShutOut = ({ inventory }: State, member: string): boolean =>
+  inventory.suspended.has(member) && !inventory.mightSignIn.has(member);
+
+/** Whether a binding might give its access with no further review, as an invitation does. Access is reported by this. */
+export const mightAct = (state: State, binding: Binding): boolean =>
+  binding.state !== 'suspended' && !isShutOut(state, binding.member);

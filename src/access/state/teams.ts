@@ -1,31 +1,43 @@
 import { isTeam, seatOf, type Binding } from '../../core/binding';
 import { reach } from '../../core/collections';
-import { heldBy, isActive, type State } from './state';
+import type { Model } from '../../models/model';
+import { isNominal } from './landed';
+import { heldBy, isActive, mightAct, type State } from './state';
 
-/** Whether a seat gives its holder what the team holds. */
+/** Whether a seat surely gives its holder what the team holds. */
 export const passesOn = (state: State, seat: Binding): boolean => isActive(state, seat) && seat.inherit !== false;
 
+/** Whether a seat lets its holder act as the team. */
+export const isAssumable = ({ teams }: Model, seat: Binding): boolean =>
+  teams.assume === true && seat.assume !== false && !isNominal(seat);
+
+const mightPassOn = (state: State, seat: Binding): boolean =>
+  mightAct(state, seat) && (seat.inherit !== false || isAssumable(state.model, seat));
+
 /** The given members, and everyone inside those that are teams, at any depth. */
-export const withMembers = (
+export function withMembers(
   state: State,
   members: Iterable<string>,
-  counts = (seat: Binding) => passesOn(state, seat),
-) =>
-  reach(members, (member) =>
-    isTeam(member)
-      ? state
-          .index()
-          .seats.get(member)
-          ?.filter(counts)
-          .map((seat) => seat.member)
-      : undefined,
+  counts = (seat: Binding) => mightPassOn(state, seat),
+): Set<string> {
+  const seatsIn = (member: string) => (isTeam(member) ? state.index().seats.get(member) : undefined);
+  return reach(members, (member) =>
+    seatsIn(member)
+      ?.filter(counts)
+      .map((seat) => seat.member),
   );
+}
 
 /** The given members, and every team that they are in, at any depth. */
 export const withTeams = (state: State, members: Iterable<string>): Set<string> =>
   reach(members, (member) =>
-    heldBy(state, member).flatMap((binding) => (passesOn(state, binding) && seatOf(binding.grant)) || []),
+    heldBy(state, member).flatMap((binding) => (mightPassOn(state, binding) && seatOf(binding.grant)) || []),
   );
 
-export const peopleIn = (state: State, team: string): string[] =>
-  [...withMembers(state, [team])].filter((member) => !isTeam(member));
+/** A team whose members cannot be listed stands for them. */
+export const standsForPeople = ({ inventory }: State, member: string): boolean =>
+  !isTeam(member) || inventory.unlistedTeams.has(member);
+
+/** The people among these members, and inside them. */
+export const peopleIn = (state: State, members: Iterable<string>): string[] =>
+  [...withMembers(state, members)].filter((member) => standsForPeople(state, member));

@@ -1,6 +1,7 @@
-import { grantedBy, isTeam, revokedBy, TEAM, type Binding, type Change } from '../../core/binding';
+import { grantedBy, isCarried, isTeam, revokedBy, TEAM, type Binding, type Change } from '../../core/binding';
 import { groupBy } from '../../core/collections';
 import type { Definition, RoleDefinition } from '../../core/snapshot';
+import { hasRootGrant } from '../../models/grants';
 import { rootBindings } from './admins';
 import { heldBy, makeState, type Inventory, type State } from './state';
 
@@ -30,24 +31,49 @@ export function withRoles(roles: RoleDefinition[], definitions: Definition[]): R
 export const createdTeams = (definitions: Definition[]): string[] =>
   definitions.filter(({ kind }) => kind === 'Team').map(({ name }) => TEAM + name);
 
-function withDefinitions(inventory: Inventory, definitions: Definition[]): Inventory {
+export function withDefinitions(inventory: Inventory, definitions: Definition[]): Inventory {
   if (definitions.length === 0) return inventory;
   const teams = inventory.teams && new Set([...inventory.teams, ...createdTeams(definitions)]);
   return { ...inventory, teams, roles: withRoles(inventory.roles, definitions) };
+}
+
+/** Whether these changes of one member take their last role on the root, on a backend where that ends all their access. */
+export function leaves(state: State, member: string, theirs: Change[]): boolean {
+  const { model } = state;
+  if (!model.teams.needMembership || isTeam(member)) return false;
+  const roles = rootBindings(state, member);
+  const goes = ({ grant, locked }: Binding) =>
+    locked === undefined && theirs.some((change) => revokedBy(change) === grant);
+  return (
+    roles.length > 0 &&
+    roles.every(goes) &&
+    !hasRootGrant(
+      model,
+      theirs.flatMap((change) => grantedBy(change) ?? []),
+    )
+  );
+}
+
+/** What a member would hold after these changes of theirs. */
+export function bindingsAfter(state: State, member: string, theirs: Change[]): Binding[] {
+  const leaving = leaves(state, member, theirs);
+  const revoked = new Set(theirs.map((change) => (isCarried(change) ? undefined : revokedBy(change))));
+  const held = heldBy(state, member).filter(
+    ({ grant, locked }) => !leaving && (locked !== undefined || !revoked.has(grant)),
+  );
+  const starting = startingState(state, member);
+  for (const { action, grant, follows } of theirs) {
+    if (action === 'remove' || (leaving && follows === undefined)) continue;
+    held.push(starting ? { member, grant, state: starting } : { member, grant });
+  }
+  return held;
 }
 
 /** The state that would result. Members without a change share their bindings with the old one. */
 export function withSteps(state: State, changes: Change[], definitions: Definition[] = []): State {
   if (changes.length + definitions.length === 0) return state;
   const byMember = new Map(state.byMember);
-  for (const [member, theirs] of groupBy(changes, (change) => change.member)) {
-    const revoked = new Set(theirs.map(revokedBy));
-    const held = heldBy(state, member).filter((binding) => binding.locked !== undefined || !revoked.has(binding.grant));
-    const starting = startingState(state, member);
-    for (const grant of theirs.map(grantedBy)) {
-      if (grant !== undefined) held.push(starting ? { member, grant, state: starting } : { member, grant });
-    }
-    byMember.set(member, held);
-  }
+  for (const [member, theirs] of groupBy(changes, (change) => change.member))
+    byMember.set(member, bindingsAfter(state, member, theirs));
   return makeState(state.model, withDefinitions(state.inventory, definitions), byMember);
 }

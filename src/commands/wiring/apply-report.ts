@@ -1,9 +1,11 @@
 import type { RunResult } from '../../apply/apply-plan';
+import { succeeded } from '../../apply/outcome';
 import { asFailure, isError } from '../../core/diagnostic';
 import { EXIT } from '../../core/io';
 import { applyText } from '../../output/apply-text';
 import { planMarkdown } from '../../output/plan-markdown';
-import type { Plan } from '../../plan/plan';
+import type { Plan, PlannedChange } from '../../plan/plan';
+import { remainingAfter } from '../../plan/remaining';
 import { printAside, printJson, type Context } from './context';
 import { writeJobSummary } from './publish';
 
@@ -21,8 +23,13 @@ export function reportApply(context: Context, plan: Plan, run: RunResult): numbe
   // An addition that the backend cannot take leaves the policies unmet, even when there was nothing else to do.
   const result = run.result === 'complete' && plan.diagnostics.some(isError) ? 'incomplete' : run.result;
   const steps = [...plan.definitions, ...plan.changes];
+  const whyNotMade = (change: PlannedChange) => {
+    const { outcome, reason } = run.resultOf(change);
+    return succeeded({ outcome }) ? undefined : (reason ?? outcome);
+  };
   const whole = {
     ...plan,
+    remaining: result === 'incomplete' ? remainingAfter(plan, whyNotMade) : plan.remaining,
     refusals: [...plan.refusals, ...run.refusals],
     diagnostics: [...plan.diagnostics, ...run.diagnostics],
   };
@@ -37,7 +44,7 @@ export function reportApply(context: Context, plan: Plan, run: RunResult): numbe
         result,
       });
     } else if (plan.refusals.length === 0 && (steps.length > 0 || result !== 'complete')) {
-      context.io.stdout.write(`\n${applyText(steps, { ...run, result }, context.paint)}`);
+      context.io.stdout.write(`\n${applyText(steps, whole.remaining, { ...run, result }, context.paint)}`);
     }
   } catch (cause) {
     // Exit 1 would say that nothing changed.

@@ -1,9 +1,10 @@
 import { userInfo } from 'node:os';
 import { resolve } from 'node:path';
-import type { Recorder } from '../../apply/ledger';
-import type { Outcome } from '../../apply/steps';
+import type { Audit } from '../../apply/ledger';
+import type { Outcome } from '../../apply/outcome';
 import type { Env } from '../../core/io';
 import { describeStep, openAuditLog, type AuditEvent } from '../../io/files/audit-log';
+import type { PlannedStep } from '../../plan/plan';
 import type { Checkout } from './checkout';
 import type { Context } from './context';
 
@@ -27,27 +28,24 @@ export function localActor(env: Env): string {
   }
 }
 
-/** Writes each outcome of an apply as it is known. */
-export async function auditRecorder(
+/** Writes a line before each step of an apply is sent, and one for its outcome as that is known. */
+export async function openAudit(
   context: Context,
   checkout: Checkout,
   file: string | undefined,
   caller: string | undefined,
-): Promise<Recorder> {
-  if (file === undefined) return () => undefined;
+): Promise<Audit> {
+  if (file === undefined) return { attempted: () => undefined, settled: () => undefined };
   const { env } = context.io;
   const log = openAuditLog(resolve(context.cwd, file), file, context.io.now);
   const actor = caller ?? localActor(env);
   const { headCommit } = await import('../../repository/sources/git');
   const commit = (await headCommit(checkout.root)) ?? env.GITHUB_SHA ?? env.CI_COMMIT_SHA;
-  return (steps, { outcome, reason = outcome === 'already' ? 'already so' : undefined }) =>
-    log(
-      steps.map((step) => ({
-        ...describeStep(checkout.config.model, step),
-        actor,
-        outcome: OUTCOMES[outcome],
-        commit,
-        reason,
-      })),
-    );
+  const record = (steps: PlannedStep[], event: Pick<AuditEvent, 'outcome'> & Partial<AuditEvent>) =>
+    log(steps.map((step) => ({ ...describeStep(checkout.config.model, step), actor, commit, ...event })));
+  return {
+    attempted: (steps) => record(steps, { kind: 'ChangeAttempted', outcome: 'unknown' }),
+    settled: (steps, { outcome, reason = outcome === 'already' ? 'already so' : undefined }) =>
+      record(steps, { outcome: OUTCOMES[outcome], reason }),
+  };
 }

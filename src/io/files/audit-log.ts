@@ -6,8 +6,9 @@ import type { Model } from '../../models/model';
 import { inertJson } from '../../syntax/json';
 import { writing } from './atomic';
 
-export interface AuditEvent extends Partial<Omit<Change, 'action'>> {
+export interface AuditEvent extends Partial<Pick<Change, 'member' | 'grant' | 'from'>> {
   kind:
+    | 'ChangeAttempted'
     | 'MembershipChanged'
     | 'DefinitionChanged'
     | 'ActionAuthorized'

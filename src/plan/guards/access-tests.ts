@@ -1,55 +1,73 @@
-import type { Evaluator } from '../../access/evaluator';
-import { describeExpectation, runTests, type TestResult } from '../../access/tests';
+import type { State } from '../../access/state/state';
+import { withSteps } from '../../access/state/with-steps';
+import { describeExpectation, testerOn, type Tester, type TestFailure, type TestResult } from '../../access/tests';
+import type { Resources } from '../../access/visibility';
+import type { Change } from '../../core/binding';
 import { lazy } from '../../core/collections';
-import { warning, type Diagnostic } from '../../core/diagnostic';
+import { warning } from '../../core/diagnostic';
 import { describePlace } from '../../core/source';
 import { number } from '../../core/text';
-import type { Desired } from '../../repository/compile/desired';
-import type { AccessTest } from '../../repository/documents/documents';
-import type { Refusal } from '../plan';
+import { isReviewedExpiry, type Transition } from '../transition';
 import type { Verdict } from './guard';
 
-export interface TestEvaluators {
-  before: Evaluator;
-  after: Evaluator;
-  /** The result if nothing had expired. */
-  unexpired: () => Evaluator;
-}
-
-function describe({ test, expectation }: TestResult, [first, ...more]: TestResult['failures']): string {
+function describe({ test, expectation }: TestResult, [first, ...more]: TestFailure[]): string {
   return `${test} expects that ${describeExpectation(expectation)}, but ${first!.message}${more.length > 0 ? ` (and ${number(more.length)} more)` : ''}`;
 }
 
-/**
- * Refuses what newly fails. Failures are compared member by member, so an expectation that fails already cannot be
- * used to let one more member through.
- */
-export function accessTests(tests: AccessTest[], evaluators: TestEvaluators, desired: Desired): Verdict {
-  const failing = (evaluator: () => Evaluator) =>
-    lazy(() =>
-      runTests(tests, evaluator(), desired).map(({ failures }) => new Set(failures.map(({ member }) => member))),
-    );
-  const [before, unexpired] = [failing(() => evaluators.before), failing(evaluators.unexpired)];
-  const refusals: Refusal[] = [];
-  const diagnostics: Diagnostic[] = [];
-  runTests(tests, evaluators.after, desired).forEach((result, index) => {
-    if (result.failures.length === 0) return;
-    const { at } = result.expectation;
-    const fresh = result.failures.filter(({ member }) => !before()[index]!.has(member));
-    const caused = fresh.filter(({ member }) => unexpired()[index]!.has(member));
-    if (caused.length > 0) {
-      refusals.push({
-        code: 'AccessTestFailed',
-        message: describe(result, caused),
-        hint: `change the policies, or the test at ${describePlace(at)}. There is no override`,
-      });
-    } else {
-      const hint =
-        fresh.length > 0
-          ? 'access has expired; renew it, or change the test'
-          : 'it fails already; mend the access, or change the test';
-      diagnostics.push(warning('AccessTestFailed', describe(result, result.failures), at, hint));
-    }
+/** The result if nothing had expired. What a change gives in place of an expired role is still given. */
+function withoutExpiry(transition: Transition): State {
+  const { before, changes, definitions } = transition;
+  const others = changes.flatMap((change): Change | [] => {
+    if (!isReviewedExpiry(transition, change)) return change;
+    return change.action === 'remove' ? [] : { action: 'add', member: change.member, grant: change.grant };
   });
-  return { refusals, diagnostics };
+  return withSteps(before, others, definitions);
+}
+
+/**
+ * The failures that were not there `before`, and are there in each of the `later` states. They are compared for each
+ * member and each resource, so an expectation that fails already cannot be used to let more through.
+ */
+function newFailures(
+  { expectation, failures }: TestResult,
+  before: Tester,
+  later: [Tester, ...Tester[]],
+): TestFailure[] {
+  const [after] = later;
+  if (after.matchesNobody(expectation))
+    return !before.matchesNobody(expectation) && later.every((tester) => tester.matchesNobody(expectation))
+      ? failures
+      : [];
+  return failures.flatMap(({ member }) => {
+    const target = [...after.targets(expectation, member), ...before.targets(expectation, member)].find(
+      (resource) =>
+        !before.failsOn(expectation, member, resource) &&
+        later.every((tester) => tester.failsOn(expectation, member, resource)),
+    );
+    return target === undefined ? [] : after.failureOn(expectation, member, target);
+  });
+}
+
+/** Refuses what newly fails. `resourcesBefore` are the facts about resources at the base. */
+export function accessTests(transition: Transition, resourcesBefore?: Resources): Verdict {
+  const { documents, desired, evaluatorOf } = transition;
+  const before = testerOn(evaluatorOf(transition.before, resourcesBefore), desired);
+  const after = testerOn(evaluatorOf(transition.after), desired);
+  const unexpired = lazy(() => testerOn(evaluatorOf(withoutExpiry(transition)), desired));
+  const verdict: Verdict = { refusals: [], diagnostics: [] };
+  for (const result of after.run(documents.tests).filter(({ failures }) => failures.length > 0)) {
+    const { at } = result.expectation;
+    const isNew = newFailures(result, before, [after]).length > 0;
+    const caused = isNew ? newFailures(result, before, [after, unexpired()]) : [];
+    if (caused.length > 0) {
+      const hint = `change the policies, or the test at ${describePlace(at)}. There is no override`;
+      verdict.refusals.push({ code: 'AccessTestFailed', message: describe(result, caused), hint });
+    } else {
+      const hint = isNew
+        ? 'access has expired; renew it, or change the test'
+        : 'it fails already; mend the access, or change the test';
+      verdict.diagnostics.push(warning('AccessTestFailed', describe(result, result.failures), at, hint));
+    }
+  }
+  return verdict;
 }

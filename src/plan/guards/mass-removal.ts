@@ -1,39 +1,89 @@
+import { lossesBetween } from '../../access/compare-roles';
+import { heldBy, type State } from '../../access/state/state';
 import { peopleIn } from '../../access/state/teams';
-import { isTeam } from '../../core/binding';
+import { isCarried, isTeam, type Binding, type Change } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { number } from '../../core/text';
-import { raises } from '../../models/grants';
+import { takesAway } from '../../models/grants';
+import { isReviewedExpiry, type Transition } from '../transition';
 import type { Guard } from './guard';
 
 /** So few removals pass whatever their share, or a small organisation could never offboard anyone. */
 const ALWAYS_ALLOWED = 5;
 
-export const massRemoval: Guard = ({ before, changes, whyLeftAlone }, limits) => {
-  const teamSize = memoize((team: string) => Math.max(1, peopleIn(before, team).length));
-  const weight = (member: string) => (isTeam(member) ? teamSize(member) : 1);
-  let removed = 0;
-  let throughTeams = false;
-  for (const { action, member, grant, from } of changes) {
-    if (action === 'add' || (from !== undefined && raises(before.model, from, grant))) continue;
-    removed += weight(member);
-    throughTeams ||= weight(member) > 1;
-  }
-  if (removed <= ALWAYS_ALLOWED) return undefined;
+/** One way to size a removal. The total is worked out only where the count alone does not settle it. */
+interface Measure {
+  removed: number;
+  total: () => number;
+  describe: (fraction: string, percent: string) => string;
+}
 
-  const passes = (managed: number) => removed * 100 <= limits.maxRemovalPercent * managed;
-  let managed = 0;
-  for (const [member, held] of before.byMember) {
-    const grants = new Set(held.filter((binding) => !whyLeftAlone(binding)).map(({ grant }) => grant));
-    // More bindings only lower the share, so the rest need not be counted.
-    if (grants.size > 0 && passes((managed += grants.size * weight(member)))) return undefined;
-  }
-  const percent = Math.ceil((removed * 1000) / managed) / 10;
+const managedGrants = ({ whyLeftAlone }: Transition, held: Binding[]) =>
+  new Set(held.filter((binding) => !whyLeftAlone(binding)).map(({ grant }) => grant));
+
+/** The bindings that stay, and whose role loses something. */
+function narrowedBindings({ before, after }: Transition): Binding[] {
+  if (before.inventory.roles === after.inventory.roles) return [];
+  const losses = lossesBetween(before.model, before.inventory.roles, after.inventory.roles);
+  return [...before.byMember].flatMap(([member, held]) => {
+    const narrowed = new Map(
+      held.filter(({ grant }) => losses(grant).length > 0).map((binding) => [binding.grant, binding]),
+    );
+    return [...narrowed.values()].filter(({ grant }) => heldBy(after, member).some((kept) => kept.grant === grant));
+  });
+}
+
+function bindingsMeasure(transition: Transition, revokes: Change[]): Measure {
+  const { before, whyLeftAlone } = transition;
+  const teamSize = memoize((team: string) => Math.max(1, peopleIn(before, [team]).length));
+  const weight = (member: string) => (isTeam(member) ? teamSize(member) : 1);
+  const weigh = (list: { member: string }[]) => list.reduce((sum, { member }) => sum + weight(member), 0);
+  const narrowed = narrowedBindings(transition);
+  const counting = [
+    [...revokes, ...narrowed].some(({ member }) => weight(member) > 1) && "a team's grant once for each member",
+    narrowed.length > 0 && 'a role that loses something once for each holder',
+  ].filter(Boolean);
+  const managed = () =>
+    [...before.byMember].reduce(
+      (sum, [member, held]) => sum + managedGrants(transition, held).size * weight(member),
+      0,
+    );
+  return {
+    removed: weigh(revokes) + weigh(narrowed),
+    total: () => managed() + weigh(narrowed.filter(whyLeftAlone)),
+    describe: (fraction, percent) =>
+      `removes or lowers ${fraction} managed bindings ${percent}${counting.length > 0 ? `, counting ${counting.join(' and ')}` : ''}`,
+  };
+}
+
+function peopleMeasure(transition: Transition, revokes: Change[]): Measure {
+  const { before, after, whyLeftAlone } = transition;
+  const isManagedIn = (state: State) => (member: string) =>
+    !isTeam(member) && heldBy(state, member).some((binding) => !whyLeftAlone(binding));
+  const losing = [...new Set(revokes.map(({ member }) => member))].filter(isManagedIn(before));
+  return {
+    removed: losing.length - losing.filter(isManagedIn(after)).length,
+    total: () => [...before.byMember.keys()].filter(isManagedIn(before)).length,
+    describe: (fraction, percent) => `takes the last managed binding from ${fraction} people ${percent}`,
+  };
+}
+
+export const massRemoval: Guard = (transition, { maxRemovalPercent, toAllow }) => {
+  const revokes = transition.changes.filter(
+    (change) =>
+      takesAway(transition.before.model, change) && !isCarried(change) && !isReviewedExpiry(transition, change),
+  );
+  const excesses = [bindingsMeasure, peopleMeasure].flatMap((measure) => {
+    const { removed, total, describe } = measure(transition, revokes);
+    if (removed <= ALWAYS_ALLOWED) return [];
+    const all = total();
+    if (removed * 100 <= maxRemovalPercent * all) return [];
+    return describe(`${number(removed)} of ${number(all)}`, `(${Math.ceil((removed * 1000) / all) / 10}%)`);
+  });
+  if (excesses.length === 0) return undefined;
   return {
     code: 'MassRemoval',
-    message:
-      `this removes or lowers ${number(removed)} of ${number(managed)} managed bindings (${percent}%)` +
-      `${throughTeams ? ", counting a team's grant once for each member" : ''}; ` +
-      `the limit is ${ALWAYS_ALLOWED} bindings or ${limits.maxRemovalPercent}%, whichever is more`,
-    hint: 'to keep that access, run "rbac import" or pass --no-prune; if the removal is meant, pass --allow mass-removal',
+    message: `this ${excesses.join(', and ')}; the limit is ${ALWAYS_ALLOWED} or ${maxRemovalPercent}%, whichever is more`,
+    hint: `if the removal is meant, ${toAllow('mass-removal')}. To keep that access, run "rbac import" or pass --no-prune`,
   };
 };

@@ -1,12 +1,14 @@
 import { count, some } from '../../core/text';
 import type { Guard } from './guard';
 
-export const newAdmins: Guard = ({ adminsBefore, adminsAfter }, { maxNewAdmins = Infinity }) => {
-  const fresh = [...adminsAfter].filter((admin) => !adminsBefore.has(admin)).sort();
+/** Generous, since an invitation or a role under another name makes an admin without any further review. */
+export const newAdmins: Guard = ({ people, powerBefore, powerAfter }, { maxNewAdmins, toAllow }) => {
+  if (maxNewAdmins === undefined) return undefined;
+  const fresh = people().filter((member) => powerAfter.has(member) && !powerBefore.has(member));
   if (fresh.length <= maxNewAdmins) return undefined;
   return {
     code: 'TooManyNewAdmins',
     message: `this makes ${count(fresh.length, 'new admin')}, and the limit is ${maxNewAdmins}: ${some(fresh)}`,
-    hint: 'grant admin to fewer members, or pass --allow new-admins',
+    hint: `make fewer admins, or ${toAllow('new-admins')}`,
   };
 };

@@ -1,7 +1,7 @@
 import { count, some } from '../../core/text';
-import type { Guard } from './guard';
+import type { AdminChange, Guard } from './guard';
 
-export const onlySystemAdmin: Guard = ({ before, adminsBefore, adminsAfter }) => {
+export const onlySystemAdmin: Guard<AdminChange> = ({ before, adminsBefore, adminsAfter }, { toAllow }) => {
   const { builtinAdmins, caller, callerTeams } = before.inventory;
   const others = (admins: Set<string>) => [...admins].filter((admin) => !builtinAdmins.has(admin));
   const lost = others(adminsBefore);
@@ -10,6 +10,6 @@ export const onlySystemAdmin: Guard = ({ before, adminsBefore, adminsAfter }) =>
   return {
     code: 'OnlySystemAdmin',
     message: `this would leave only the built-in ${some([...adminsAfter])}, by removing ${count(lost.length, 'other admin')}: ${some(lost.sort())}`,
-    hint: 'keep another admin, or pass --allow only-system-admin if you can sign in as the built-in one',
+    hint: `keep another admin; or, if you can sign in as the built-in one, ${toAllow('only-system-admin')}`,
   };
 };

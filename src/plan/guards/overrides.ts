@@ -1,5 +1,5 @@
 import type { GuardCode } from '../../core/codes';
-import type { Plan, Refusal } from '../plan';
+import type { System } from '../../repository/system';
 
 /** The guards that can be allowed, by the name that `--allow` takes. */
 export const OVERRIDES = new Map<string, GuardCode>([
@@ -9,17 +9,18 @@ export const OVERRIDES = new Map<string, GuardCode>([
   ['only-system-admin', 'OnlySystemAdmin'],
 ]);
 
-/** Each allowed guard, with who or what allowed it. */
-export type Allowed = ReadonlyMap<GuardCode, string>;
-
-export const allowedBy = (flags: string[]): [GuardCode, string][] =>
-  flags.map((guard) => [OVERRIDES.get(guard)!, `--allow ${guard}`]);
-
-export function applyOverrides(found: Refusal[], allowed: Allowed): Pick<Plan, 'refusals' | 'overrides'> {
-  return {
-    refusals: found.filter(({ code }) => !allowed.has(code)),
-    overrides: found.flatMap(({ code, message }) =>
-      allowed.has(code) ? [{ code, message, by: allowed.get(code)! }] : [],
-    ),
-  };
+export interface Override {
+  /** Who or what allowed it. */
+  by: string;
+  /** For a line in a commit message: the policies as they were merged with it. It covers only what those ask for. */
+  merged?: System;
 }
+
+export type Allowed = ReadonlyMap<GuardCode, Override>;
+
+export const allowedBy = (flags: string[]): [GuardCode, Override][] =>
+  flags.map((guard) => [OVERRIDES.get(guard)!, { by: `--allow ${guard}` }]);
+
+export const byFlag = (guard: string): string => `pass --allow ${guard}`;
+
+export const byCommit = (guard: string): string => `add a commit whose message has the line "Rbac-Allow: ${guard}"`;

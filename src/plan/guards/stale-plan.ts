@@ -1,17 +1,9 @@
 import { changeKey } from '../../core/binding';
-import type { Definition, Snapshot } from '../../core/snapshot';
+import type { Snapshot } from '../../core/snapshot';
 import { count } from '../../core/text';
-import { normalRole } from '../../models/roles';
+import { definitionKey } from '../definitions';
 import type { Plan, Refusal } from '../plan';
 import { liveDigest, type SavedPlan } from '../saved';
-
-const definitionKey = (definition: Definition) =>
-  JSON.stringify([
-    definition.action,
-    definition.kind,
-    definition.name,
-    definition.kind === 'Role' ? normalRole(definition.spec) : definition.description,
-  ]);
 
 const stepsOf = ({ changes, definitions = [] }: SavedPlan | Plan) =>
   new Set([...changes.map(changeKey), ...definitions.map(definitionKey)]);

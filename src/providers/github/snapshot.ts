@@ -15,6 +15,7 @@ function access(member: string, level: string, name: string): Binding {
     member,
     grant: `${role}:${repo(name)}`,
     locked: LEVELS.includes(role) ? undefined : `${level} is a custom or new repository role`,
+    how: LEVELS.includes(role) ? undefined : `remove it in the settings of ${name}, under "Collaborators and teams"`,
   };
 }
 

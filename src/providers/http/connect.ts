@@ -43,6 +43,7 @@ export const connect: Connect<{ url: string }> = (context) => {
         return {
           status: 'rejected',
           reason: client.explain(reply),
+          code: typeof answer.code === 'string' ? answer.code : undefined,
           index: typeof answer.index === 'number' ? fitting[answer.index]?.index : undefined,
         };
       }

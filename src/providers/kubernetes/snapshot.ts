@@ -8,6 +8,9 @@ import { grantOf, isOurs, memberOf, roleName, rulesOf } from './mapping';
 
 const MASTERS = 'team:system:masters';
 
+/** A name as one word of a shell command that someone may paste. */
+const word = (name: string) => (/^\w[\w.:-]*$/.test(name) ? name : `'${name.replaceAll("'", `'\\''`)}'`);
+
 export function bindingsOf(objects: BindingObject[], instance: string, model: Model): Binding[] {
   return objects.flatMap((object) => {
     const { name, namespace } = object.metadata;
@@ -19,7 +22,15 @@ export function bindingsOf(objects: BindingObject[], instance: string, model: Mo
       : ambiguous
         ? `${label} names a role that a grant cannot`
         : undefined;
-    return (object.subjects ?? []).map((subject) => ({ member: memberOf(subject, object), grant, locked }));
+    const target = namespace ? `--namespace ${word(namespace)} rolebinding` : 'clusterrolebinding';
+    const how = locked && `delete the subject with: kubectl edit ${target} ${word(name)}`;
+    return (object.subjects ?? []).map((subject) => ({
+      member: memberOf(subject, object),
+      grant,
+      locked,
+      object: label,
+      how,
+    }));
   });
 }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { escapeIdentifier } from 'pg';
 import type { Query } from './connection';
 
 export interface RoleRow {
@@ -7,6 +8,7 @@ export interface RoleRow {
   login: boolean;
   /** Its password has expired, or it may open no connection. */
   barred: boolean;
+  connects: boolean;
   superuser: boolean;
   createrole: boolean;
   createdb: boolean;
@@ -71,7 +73,8 @@ SELECT json_build_object(
   'roles', (
     SELECT json_agg(json_build_object(
       'id', oid::int8, 'name', rolname, 'login', rolcanlogin, 'superuser', rolsuper, 'createrole', rolcreaterole,
-      'createdb', rolcreatedb, 'barred', coalesce(rolvaliduntil < now(), false) OR (rolconnlimit = 0 AND NOT rolsuper)
+      'createdb', rolcreatedb, 'barred', coalesce(rolvaliduntil < now(), false) OR (rolconnlimit = 0 AND NOT rolsuper),
+      'connects', rolconnlimit <> 0 OR rolsuper
     ) ORDER BY oid) FROM pg_roles),
   'memberships', (
     SELECT coalesce(json_agg(json_build_object(
@@ -103,3 +106,6 @@ export function resourceOf({ type, schema, name }: ObjectRow): string {
 }
 
 export const memberOf = ({ login, name }: RoleRow): string => `${login ? 'user' : 'team'}:${name}`;
+
+export const objectSql = ({ type, schema, name }: ObjectRow) =>
+  `${type.toUpperCase()} ${schema === null ? '' : `${escapeIdentifier(schema)}.`}${escapeIdentifier(name)}`;

@@ -13,7 +13,7 @@ types:
   schema: { format: any }
   table: { format: dotted }
 patterns: expand
-teams: { sharedNames: true }
+teams: { sharedNames: true, assume: true }
 permissions:
   [
     superuser,

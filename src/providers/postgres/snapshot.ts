@@ -1,9 +1,11 @@
+import { escapeIdentifier as quote } from 'pg';
 import { nameOf, type Binding } from '../../core/binding';
 import { groupBy } from '../../core/collections';
 import { FORMAT_VERSION, type Implied, type Snapshot } from '../../core/snapshot';
 import {
   BOOTSTRAP_SUPERUSER,
   memberOf,
+  objectSql,
   PUBLIC,
   resourceOf,
   type Catalog,
@@ -40,6 +42,11 @@ function membershipBindings({ memberships }: Catalog, roles: Map<number, RoleRow
       grant: `member:${memberOf(role)}`,
       locked,
       inherit: alike.some(({ inherit }) => inherit) ? undefined : false,
+      assume: alike.some(({ set }) => set) ? undefined : false,
+      how:
+        member.name.startsWith('pg_') || (!locked && !role.login)
+          ? undefined
+          : `REVOKE ${quote(role.name)} FROM ${quote(member.name)}`,
     };
   });
 }
@@ -48,6 +55,8 @@ function privilegeBindings({ objects }: Catalog, roles: Map<number, RoleRow>): B
   return objects.flatMap((object) => {
     const resource = resourceOf(object);
     const bindings = new Map<string, Binding>();
+    const revoke = (privilege: string, role: RoleRow | undefined, columns = '') =>
+      `REVOKE ${privilege.toUpperCase()}${columns} ON ${objectSql(object)} FROM ${role ? quote(role.name) : 'PUBLIC'}`;
     for (const [grantee, , privilege] of object.acl) {
       const role = roles.get(grantee);
       // What every server grants on its own catalogs would only be noise.
@@ -63,6 +72,11 @@ function privilegeBindings({ objects }: Catalog, roles: Map<number, RoleRow>): B
         member: role ? memberOf(role) : EVERYONE,
         grant: `${privilege}:${resource}`,
         locked,
+        how:
+          locked &&
+          (grantee === object.owner
+            ? `REASSIGN OWNED BY ${quote(role!.name)} TO another role`
+            : revoke(privilege, role)),
       });
     }
     // The model has no columns, so these are left alone, and the plan says that they are there.
@@ -71,6 +85,7 @@ function privilegeBindings({ objects }: Catalog, roles: Map<number, RoleRow>): B
       bindings.set(`${grantee} ${privilege} ${column}`, {
         member,
         grant: `${privilege}:column:${nameOf(resource)}.${column}`,
+        how: revoke(privilege, roles.get(grantee), ` (${quote(column)})`),
       });
     }
     return [...bindings.values()];
@@ -113,6 +128,8 @@ export function toSnapshot(catalog: Catalog, address: string): Snapshot {
     members: named(({ login }) => login),
     teams: [...named(({ login }) => !login), EVERYONE],
     suspended: named(({ login, barred }) => login && barred),
+    // Only the password has expired, and a certificate or a trusted address needs none.
+    mightSignIn: named(({ login, barred, connects }) => login && barred && connects),
     builtinAdmins: named(({ id }) => id === BOOTSTRAP_SUPERUSER),
     resources: listed.map(resourceOf),
     unwritable: [

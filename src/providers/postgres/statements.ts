@@ -1,8 +1,10 @@
 import { escapeIdentifier as quote } from 'pg';
 import { isTeam, nameOf, seatOf, type Change } from '../../core/binding';
-import { append, groupBy, memoize } from '../../core/collections';
+import { groupBy, memoize } from '../../core/collections';
+import type { Definition } from '../../core/snapshot';
+import { isDefinition, type Step } from '../../core/step';
 import type { Batch } from '../provider';
-import { memberOf, resourceOf, type Catalog, type ObjectRow } from './catalog';
+import { memberOf, objectSql, resourceOf, type Catalog, type ObjectRow } from './catalog';
 import { ATTRIBUTES, isCreatorsMembership } from './snapshot';
 
 /** The words that may stand unquoted in a statement. Every other word is an identifier, and is quoted. */
@@ -39,9 +41,6 @@ interface Fragment {
   after?: string;
   alone?: boolean;
 }
-
-const objectSql = ({ type, schema, name }: ObjectRow) =>
-  `${type.toUpperCase()} ${schema === null ? '' : `${quote(schema)}.`}${quote(name)}`;
 
 /** How many hands a grant has passed through. `grantorsOf` says from whom a role has it. */
 function depthOf(grantor: number, grantorsOf: (role: number) => number[]): number {
@@ -144,20 +143,34 @@ function translator(catalog: Catalog): (change: Change) => Fragment[] {
   };
 }
 
-export function statementsFor({ definitions, changes }: Batch, catalog: Catalog): string[] {
-  const creates = definitions.map(({ name }): Fragment => ({
-    phase: ORDER.create,
-    before: 'CREATE ROLE',
-    role: name,
-    after: ' NOLOGIN',
-    alone: true,
-  }));
-  const fragments = [...creates, ...changes.flatMap(translator(catalog))];
-  fragments.sort((a, b) => a.phase - b.phase || (b.depth ?? 0) - (a.depth ?? 0));
-  const groups = new Map<string, Fragment[]>();
-  for (const fragment of fragments)
-    append(groups, JSON.stringify({ ...fragment, role: fragment.alone && fragment.role }), fragment);
-  return [...groups.values()].map(
-    (group) => `${group[0]!.before} ${group.map(({ role }) => quote(role)).join(', ')}${group[0]!.after ?? ''}`,
+/** One statement, and the same for each of the steps that it serves, to find which of them is at fault. */
+export interface Statement {
+  sql: string;
+  parts: () => { sql: string; step: Step }[];
+}
+
+const sqlOf = ([first, ...rest]: Fragment[]) =>
+  `${first!.before} ${[first!, ...rest].map(({ role }) => quote(role)).join(', ')}${first!.after ?? ''}`;
+
+const create = ({ name }: Definition): Fragment => ({
+  phase: ORDER.create,
+  before: 'CREATE ROLE',
+  role: name,
+  after: ' NOLOGIN',
+  alone: true,
+});
+
+export function statementsFor({ definitions, changes }: Batch, catalog: Catalog): Statement[] {
+  const translate = translator(catalog);
+  const stepOf = new Map<Fragment, Step>();
+  for (const step of [...definitions, ...changes])
+    for (const fragment of isDefinition(step) ? [create(step)] : translate(step)) stepOf.set(fragment, step);
+  const fragments = [...stepOf.keys()].sort((a, b) => a.phase - b.phase || (b.depth ?? 0) - (a.depth ?? 0));
+  const groups = groupBy(fragments, (fragment) =>
+    JSON.stringify({ ...fragment, role: fragment.alone && fragment.role }),
   );
+  return [...groups.values()].map((group) => ({
+    sql: sqlOf(group),
+    parts: () => group.map((fragment) => ({ sql: sqlOf([fragment]), step: stepOf.get(fragment)! })),
+  }));
 }

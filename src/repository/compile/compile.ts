@@ -8,10 +8,11 @@ import type { Scope } from '../config/scope';
 import type { Documents } from '../documents/documents';
 import { checkHolders, checkScope, warnOfExpiry, warnOfRedundancy } from './checks';
 import type { BindingSet, Desired, Origin } from './desired';
+import { dissolveTeams } from './dissolve';
 import { expandPatterns } from './patterns';
 import { requireMembership, resolveSlots } from './slots';
 import { statementsOf, type Statement } from './statements';
-import { checkTeams, dissolveTeams } from './teams';
+import { checkTeams } from './teams';
 
 interface Compilable {
   model: Model;
@@ -82,10 +83,10 @@ export function compile(system: Compilable, diagnostics: Diagnostic[], resources
     scope,
   );
   warnOfRedundancy(statements, bindings, model, diagnostics);
-  if (hasSlots(model)) resolveSlots(bindings, model, diagnostics);
+  const outranked = hasSlots(model) ? resolveSlots(bindings, model, diagnostics) : undefined;
   if (model.teams.needMembership) requireMembership(bindings, lapsed, system, diagnostics);
 
   let size = 0;
   for (const grants of bindings.values()) size += grants.size;
-  return { bindings, size, lapsed, external, rosters };
+  return { bindings, size, lapsed, outranked, external, rosters };
 }

@@ -1,4 +1,4 @@
-import { revokedBy, type Binding, type Change } from '../../core/binding';
+import type { Binding } from '../../core/binding';
 import { memoize, sortedUnique } from '../../core/collections';
 import { positionOf, type Place, type SourceLine } from '../../core/source';
 import { compare } from '../../core/text';
@@ -11,7 +11,9 @@ export interface Origin {
   at: Place;
   /** Who it is granted to, as written. */
   members: Entry[];
+  /** The first millisecond at which it grants nothing, and that expiry as a plan shows it. */
   expires?: number;
+  until?: string;
   /** True where the line is a pattern, and this is one resource that it matched. */
   expanded?: boolean;
 }
@@ -24,6 +26,8 @@ export interface Desired {
   size: number;
   /** What expired policies would grant. */
   lapsed: BindingSet;
+  /** What policies grant, and a higher role of the same member takes the place of. */
+  outranked?: BindingSet;
   /** Teams whose seats are someone else's. */
   external: Set<string>;
   /** Where the backend has no teams: whom each of ours stands for. */
@@ -63,6 +67,9 @@ export function listBindings<T>(bindings: BindingSet, make: (binding: Binding, o
   return list;
 }
 
-/** Whether what a change takes away was granted by a policy that has expired. */
-export const isExpiry = ({ lapsed }: Desired, change: Change): boolean =>
-  lapsed.get(change.member)?.has(revokedBy(change) ?? '') ?? false;
+/** The origin that lasts longest, and so says when a binding ends. */
+export const lastToEnd = (origins: Origin[]): Origin =>
+  origins.reduce((last, origin) => ((origin.expires ?? Infinity) > (last.expires ?? Infinity) ? origin : last));
+
+export const hasBinding = (bindings: BindingSet, { member, grant }: Binding): boolean =>
+  bindings.get(member)?.has(grant) ?? false;

@@ -1,15 +1,16 @@
 import { isTeam, seatOf } from '../../core/binding';
-import { groupBy } from '../../core/collections';
+import { ensure, groupBy } from '../../core/collections';
 import { error, warning, type Diagnostic } from '../../core/diagnostic';
 import { describePlace } from '../../core/source';
 import { quote } from '../../core/text';
 import { hasRootGrant, PARENT, rankOf, slotOf } from '../../models/grants';
 import type { Model } from '../../models/model';
 import type { Scope } from '../config/scope';
-import { memberPlace, type BindingSet } from './desired';
+import { memberPlace, type BindingSet, type Origin } from './desired';
 
-/** Where a member holds one role per resource, keeps the highest. Roles that cannot be compared are an error. */
-export function resolveSlots(bindings: BindingSet, model: Model, diagnostics: Diagnostic[]): void {
+/** Where a member holds one role per resource, keeps the highest, and returns the rest. Roles that cannot be compared are an error. */
+export function resolveSlots(bindings: BindingSet, model: Model, diagnostics: Diagnostic[]): BindingSet {
+  const outranked: BindingSet = new Map();
   for (const [member, grants] of bindings) {
     if (grants.size < 2) continue;
     for (const [slot, rivals] of groupBy(grants.keys(), (grant) => slotOf(model, member, grant))) {
@@ -23,9 +24,15 @@ export function resolveSlots(bindings: BindingSet, model: Model, diagnostics: Di
           `and ${second} from ${quote(other.policy)}`;
         const hint = `neither outranks the other; delete this one, or the one at ${describePlace(one.at)}`;
         diagnostics.push(error('ConflictingRoles', message, other.at, hint));
-      } else for (const grant of rivals.slice(1)) grants.delete(grant);
+        continue;
+      }
+      for (const grant of rivals.slice(1)) {
+        ensure(outranked, member, () => new Map<string, Origin[]>()).set(grant, grants.get(grant)!);
+        grants.delete(grant);
+      }
     }
   }
+  return outranked;
 }
 
 /**
@@ -45,13 +52,15 @@ export function requireMembership(
     );
   for (const [member, grants] of bindings) {
     if (isTeam(member) || hasRootGrant(model, grants.keys()) || elsewhere(member)) continue;
-    const expired = hasRootGrant(model, lapsed.get(member)?.keys());
+    const expired = [...(lapsed.get(member) ?? [])].flatMap(([grant, origins]) =>
+      hasRootGrant(model, [grant]) ? origins : [],
+    );
     for (const [grant, origins] of grants) {
       if (!seatOf(grant)) continue;
       const at = memberPlace(origins[0]!, member);
-      if (expired) {
+      if (expired.length > 0) {
         grants.delete(grant);
-        lapsed.get(member)!.set(grant, origins);
+        lapsed.get(member)!.set(grant, expired);
         const message = `${member}'s role on ${model.root} has expired, and this seat ends with it`;
         diagnostics.push(warning('SeatWithoutMembership', message, at, 'delete the seat, or renew the role'));
       } else {

@@ -1,4 +1,5 @@
 import { SEAT_ROLES } from '../../core/binding';
+import { spellExpiry } from '../../core/time';
 import { isExpired, type Documents, type Entry } from '../documents/documents';
 import type { Origin } from './desired';
 
@@ -14,9 +15,10 @@ const values = (entries: Entry[]) => entries.map(({ value }) => value);
 export function statementsOf({ policies, teams }: Documents, now: number): Statement[] {
   const statements = policies.map((policy): Statement => {
     const { name, members, expires } = policy;
+    const until = expires && spellExpiry(expires);
     const grants = policy.grants.map((at) => ({
       grant: at.value,
-      origin: { policy: name, at, members, expires: expires?.time },
+      origin: { policy: name, at, members, expires: expires?.time, until },
     }));
     return { members: values(members), grants, expired: isExpired(policy, now) };
   });

@@ -1,5 +1,5 @@
 import { isTeam, nameOf, seatOf } from '../../core/binding';
-import { append, memoize, reach } from '../../core/collections';
+import { append } from '../../core/collections';
 import { error, warning, type Diagnostic } from '../../core/diagnostic';
 import { isPattern } from '../../core/pattern';
 import { describePlace, type Place } from '../../core/source';
@@ -7,23 +7,25 @@ import { suggester } from '../../core/suggest';
 import { quote, some } from '../../core/text';
 import type { Model } from '../../models/model';
 import type { Documents } from '../documents/documents';
-import { memberPlace } from './desired';
+import { memberPlace, type Origin } from './desired';
 import type { Statement } from './statements';
 
-interface Seat {
+export interface Seat {
   member: string;
   at: Place;
+  origin: Origin;
+  expired: boolean;
 }
 
 /** The seats of each team, for the members that `wanted` picks. */
-function seatsOf(statements: Statement[], wanted: (member: string) => boolean): Map<string, Seat[]> {
+export function seatsOf(statements: Statement[], wanted: (member: string) => boolean): Map<string, Seat[]> {
   const seats = new Map<string, Seat[]>();
-  for (const { members, grants } of statements) {
+  for (const { members, grants, expired } of statements) {
     for (const { grant, origin } of grants) {
       const team = seatOf(grant);
       if (!team) continue;
       for (const member of members)
-        if (wanted(member)) append(seats, team, { member, at: memberPlace(origin, member) });
+        if (wanted(member)) append(seats, team, { member, at: memberPlace(origin, member), origin, expired });
     }
   }
   return seats;
@@ -56,7 +58,7 @@ function checkCycles(inner: Map<string, Seat[]>, diagnostics: Diagnostic[]): voi
 }
 
 function checkNesting(model: Model, inner: Map<string, Seat[]>, diagnostics: Diagnostic[]): void {
-  const parents = new Map<string, Seat>();
+  const parents = new Map<string, Pick<Seat, 'member' | 'at'>>();
   for (const [team, seats] of inner) {
     for (const { member, at } of seats) {
       const first = parents.get(member);
@@ -115,31 +117,4 @@ export function checkTeams(
   checkCycles(inner, diagnostics);
   checkNesting(model, inner, diagnostics);
   return external;
-}
-
-/** For a backend without teams: each team of ours stands for its members, and seats are no bindings. */
-export function dissolveTeams(statements: Statement[], external: Set<string>) {
-  const ours = (member: string) => isTeam(member) && !external.has(member);
-  const peopleBy = (seats: Map<string, Seat[]>) =>
-    memoize((member: string) =>
-      [...reach([member], (at) => seats.get(at)?.map((seat) => seat.member))].filter((at) => !ours(at)),
-    );
-  const current = peopleBy(
-    seatsOf(
-      statements.filter(({ expired }) => !expired),
-      () => true,
-    ),
-  );
-  const ever = peopleBy(seatsOf(statements, () => true));
-  const dissolved = statements.flatMap((statement): Statement[] => {
-    const grants = statement.grants.filter(({ grant }) => !seatOf(grant));
-    if (grants.length === 0) return [];
-    const members = new Set(statement.expired ? [] : statement.members.flatMap(current));
-    const former = [...new Set(statement.members.flatMap(ever))].filter((member) => !members.has(member));
-    return [
-      { members: [...members], grants, expired: false },
-      { members: former, grants, expired: true },
-    ];
-  });
-  return { statements: dissolved, peopleIn: current };
 }

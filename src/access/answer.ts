@@ -7,4 +7,7 @@ export interface Matches {
 }
 
 /** An answer, with its matches if the question held a pattern. */
-export interface Verdict extends Answer, Matches {}
+export interface FullAnswer extends Answer, Matches {
+  /** False on a denial that rests on what could not be read. */
+  known?: false;
+}

@@ -1,0 +1,32 @@
+import { memoize } from '../core/collections';
+import type { RoleDefinition } from '../core/snapshot';
+import { splitGrant } from '../models/grants';
+import type { Model } from '../models/model';
+import { literal, type Probe } from './probes';
+import { powersIn, type Powers } from './roles';
+
+/** All that a role gives, as questions about the root. */
+export const abilitiesOf = ({ root }: Model, { permissions, rules }: Powers): Probe[] => [
+  ...[...permissions].map((permission) => ({ permission, resource: root })),
+  ...rules.flatMap(({ action, resources }) =>
+    (resources?.length ? resources : [root]).map((resource) => ({ permission: action, resource })),
+  ),
+];
+
+export function gives(model: Model, powers: Powers, probe: Probe): boolean {
+  const { permission, resource } = literal(model, probe);
+  return powers.allows(permission, resource) !== undefined;
+}
+
+/** For each grant, what its role gives under the first definitions and not under the second, includes and all. */
+export function lossesBetween(
+  model: Model,
+  first: RoleDefinition[],
+  second: RoleDefinition[],
+): (grant: string) => Probe[] {
+  const [old, fresh] = [powersIn(model, first), powersIn(model, second)];
+  return memoize((text: string) => {
+    const [had, has] = [old(splitGrant(model, text)), fresh(splitGrant(model, text))];
+    return had.signature === has.signature ? [] : abilitiesOf(model, had).filter((probe) => !gives(model, has, probe));
+  });
+}

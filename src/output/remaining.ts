@@ -1,0 +1,48 @@
+import { groupBy, sortedUnique } from '../core/collections';
+import { count, printable, some } from '../core/text';
+import type { Remaining } from '../plan/plan';
+import type { Paint } from './paint';
+
+/** One thing that a member keeps, in words. None of it is escaped. */
+export interface KeptLine {
+  grants: string[];
+  why: string;
+  how?: string;
+}
+
+const needsHands = ({ kind }: Remaining) => kind !== 'granted';
+
+/** Bindings that stay for one reason share a line. Members who keep what no policy grants come first. */
+export function groupRemaining(remaining: Remaining[]): { member: string; lines: KeptLine[]; byHand: boolean }[] {
+  const groups = [...groupBy(remaining, ({ member }) => member)].map(([member, kept]) => {
+    const alike = groupBy(kept.filter(needsHands), ({ reason, object, how }) => JSON.stringify([reason, object, how]));
+    const lines = [...alike.values()].map((entries): KeptLine => {
+      const { reason, object, how } = entries[0]!;
+      const why = object === undefined || reason.includes(object) ? reason : `${reason}, in ${object}`;
+      return { grants: entries.map(({ grant }) => grant), why, how };
+    });
+    const granted = kept.filter((entry) => !needsHands(entry)).map(({ grant }) => grant);
+    if (granted.length > 0) lines.push({ grants: granted, why: 'still granted by the policies' });
+    return { member, lines, byHand: alike.size > 0 };
+  });
+  return groups.sort((a, b) => Number(b.byHand) - Number(a.byHand));
+}
+
+export function remainingLines(remaining: Remaining[], paint: Paint): string[] {
+  const lines = groupRemaining(remaining).flatMap(({ member, lines }) => [
+    `  ${printable(member)}`,
+    ...lines.flatMap(({ grants, why, how }) => [
+      `    ${paint.yellow('keeps')} ${printable(`${how ? grants.join(', ') : some(grants, 8)} (${why})`)}`,
+      ...(how ? [paint.dim(`      to end it: ${printable(how)}`)] : []),
+    ]),
+  ]);
+  return lines.length > 0 ? [paint.bold('What remains'), ...lines] : [];
+}
+
+/** A sentence for the end of a run, where someone keeps access that no policy grants. */
+export function stillIn(remaining: Remaining[]): string | undefined {
+  const members = sortedUnique(remaining.filter(needsHands).map(({ member }) => member));
+  return members.length > 0
+    ? `${count(members.length, 'member still has', 'members still have')} access that no policy grants: ${some(members)}.`
+    : undefined;
+}

@@ -1,0 +1,136 @@
+import type { Evaluator } from '../access/evaluator';
+import { BY_DEFAULT } from '../access/holdings';
+import { knowsMember } from '../access/state/directory';
+import { heldBy } from '../access/state/state';
+import { bindingKey, grantedBy, readingsOf, revokedBy, seatOf, type Binding, type Change } from '../core/binding';
+import { sortedUnique } from '../core/collections';
+import { compare, some } from '../core/text';
+import { takesAway } from '../models/grants';
+import { hasBinding, type Origin } from '../repository/compile/desired';
+import { willBeSent, type LeftAloneReason, type Plan, type PlannedChange, type Remaining } from './plan';
+import type { Steps } from './steps';
+import type { Transition } from './transition';
+
+type Why = Pick<Remaining, 'kind' | 'reason' | 'how'>;
+
+const BY_HAND = 'remove it in the backend';
+
+function leftAloneBecause(kind: LeftAloneReason, { grant, locked }: Binding): Why {
+  const words: Record<LeftAloneReason, [reason: string, how: string]> = {
+    locked: [`locked: ${locked}`, BY_HAND],
+    ignored: ['ignored by a rule under "ignore"', `narrow that rule, or ${BY_HAND}`],
+    unmanaged: ['unmanaged: it is outside "manage"', `revoke it where it is managed, or ${BY_HAND}`],
+    unknown: ['unknown to the model', BY_HAND],
+    external: ['a seat in an external team', `have whoever keeps ${seatOf(grant)} remove it`],
+    inherited: ['inherited from a parent team', 'take it from the parent, or take the team out of the parent'],
+    kept: ['kept by --no-prune or --only', 'apply without that flag'],
+  };
+  return { kind, reason: words[kind][0], how: words[kind][1] };
+}
+
+function grantedBecause(origins: Origin[]): Why {
+  const reason = `granted by ${some(sortedUnique(origins.map(({ policy }) => policy)))}`;
+  return { kind: 'granted', reason, how: 'take the member out of what grants it' };
+}
+
+const unrevokedBecause = (why: string): Why => ({
+  kind: 'unrevoked',
+  reason: `not revoked: ${why}`,
+  how: `mend that and apply again, or ${BY_HAND}`,
+});
+
+/** The role that the model gives every member, and what the backend implies for this one by name. */
+function impliedFor(evaluator: Evaluator, member: string): Remaining[] {
+  const { model, inventory } = evaluator.state;
+  const entry = (grant: string, reason: string, how: string) => ({
+    member,
+    grant,
+    kind: 'implied' as const,
+    reason,
+    how,
+  });
+  const named = inventory.implied.filter((implied) => implied.member === member && implied.holding === undefined);
+  const mayDefault = model.defaultRole && knowsMember(inventory, member);
+  const [first] = mayDefault ? evaluator.holdings.of(member).all : [];
+  return [
+    ...named.map(({ grant, reason }) => entry(grant, reason, 'change that in the backend')),
+    ...(first?.binding.implied === BY_DEFAULT
+      ? [entry(first.binding.grant, BY_DEFAULT, 'remove them from the organisation in the backend')]
+      : []),
+  ];
+}
+
+/** The bindings that are left alone although they have expired, or although this change stops granting them. */
+function endedInNameOnly({ leftAlone, desired, desiredAtBase }: Steps): Binding[] {
+  const ended = (binding: Binding) =>
+    hasBinding(desired.lapsed, binding) || (desiredAtBase && hasBinding(desiredAtBase.bindings, binding));
+  return leftAlone
+    .map(({ binding }) => binding)
+    .filter((binding) => ended(binding) && !hasBinding(desired.bindings, binding));
+}
+
+/**
+ * What stays with those who seem to be losing something: all that is kept by a member who loses their last managed
+ * binding or whose removal takes nothing away, and each binding that the policies end and rbac leaves alone.
+ */
+export function findRemaining(steps: Steps, { after }: Transition, changes: PlannedChange[]): Remaining[] {
+  const { desired, whyLeftAlone } = steps;
+  const revokes = changes.filter((change) => takesAway(after.model, change));
+  const stuck = new Map(
+    revokes.flatMap((change) => (willBeSent(change) ? [] : [[revokedKey(change), change.blocked ?? change.held!]])),
+  );
+  const ended = endedInNameOnly(steps);
+  const isOut = (member: string) => !desired.bindings.get(member)?.size || heldBy(after, member).every(whyLeftAlone);
+  const inFull = new Set([
+    ...sortedUnique([...revokes, ...ended].map(({ member }) => member)).filter(isOut),
+    ...revokes.filter(({ flags }) => flags?.includes('no-effect')).map(({ member }) => member),
+  ]);
+
+  function why(binding: Binding): Why {
+    const { member, masked } = binding;
+    const [reason, waiting] = [whyLeftAlone(binding), stuck.get(bindingKey(binding))];
+    const origins = readingsOf(binding).flatMap((grant) => desired.bindings.get(member)?.get(grant) ?? []);
+    if (waiting !== undefined) return unrevokedBecause(waiting);
+    if (!reason && origins.length > 0) return grantedBecause(origins);
+    return leftAloneBecause(reason ?? (masked?.inherited ? 'inherited' : 'kept'), binding);
+  }
+  const kept = [
+    ...[...inFull].flatMap((member) => heldBy(after, member)),
+    ...ended.filter(({ member }) => !inFull.has(member)),
+  ];
+  const evaluator = steps.evaluatorOf(after);
+  const entries = kept.map((binding): Remaining => {
+    const { kind, reason, how } = why(binding);
+    const { member, grant, object } = binding;
+    return { member, grant, kind, reason, object, how: kind === 'granted' ? how : (binding.how ?? how) };
+  });
+  const listed = new Set(entries.map(bindingKey));
+  const implied = [...inFull]
+    .flatMap((member) => impliedFor(evaluator, member))
+    .filter((entry) => !listed.has(bindingKey(entry)));
+  return inRemainingOrder([...entries, ...implied]);
+}
+
+const revokedKey = (change: Change) => bindingKey({ member: change.member, grant: revokedBy(change)! });
+
+/** Each once, though a backend may hold one binding in several spellings. */
+const inRemainingOrder = (entries: Remaining[]): Remaining[] =>
+  [...new Map(entries.map((entry) => [JSON.stringify(entry), entry])).values()].sort(
+    (a, b) => compare(a.member, b.member) || compare(a.grant, b.grant) || compare(a.reason, b.reason),
+  );
+
+/** What remains once a plan has run. `whyNotMade` says what became of a change that did not happen. */
+export function remainingAfter(
+  { remaining, changes }: Plan,
+  whyNotMade: (change: PlannedChange) => string | undefined,
+): Remaining[] {
+  const missed = changes.filter((change) => willBeSent(change) && whyNotMade(change) !== undefined);
+  const ungranted = new Set(missed.filter((change) => grantedBy(change) && !change.follows).map(bindingKey));
+  const listed = new Set(remaining.map(bindingKey));
+  const unrevoked = changes.flatMap((change): Remaining | [] => {
+    const [grant, why] = [revokedBy(change), whyNotMade(change)];
+    if (grant === undefined || why === undefined || listed.has(revokedKey(change))) return [];
+    return { member: change.member, grant, ...unrevokedBecause(why) };
+  });
+  return inRemainingOrder([...remaining.filter((entry) => !ungranted.has(bindingKey(entry))), ...unrevoked]);
+}

@@ -1,0 +1,132 @@
+import { knowsMember, knowsResource, knowsTeam } from '../../access/state/directory';
+import { createdTeams } from '../../access/state/with-steps';
+import { grantedBy, isCarried, isTeam, kindOf, revokedBy, seatOf, type Binding } from '../../core/binding';
+import { append, memoize, sortedUnique } from '../../core/collections';
+import { splitGrant } from '../../models/grants';
+import type { Model } from '../../models/model';
+import type { BindingSet } from '../../repository/compile/desired';
+import type { Steps } from '../steps';
+
+/** A member, team or resource that the policies call `from` and the backend seems to call `to`. */
+export interface Rename {
+  from: string;
+  to: string;
+  /** Whether a revoke that mentions `to` takes something that the policies want under the old name. */
+  protects: (binding: Binding) => boolean;
+}
+
+/** A binding as seen from one of its two names: what it says of that name, and whom or what it says it of. */
+interface Mention {
+  name: string;
+  part: string;
+  other: string;
+}
+
+const HOLDS = 'holds ';
+
+export function mentionsIn(model: Model, { member, grant }: Binding): Mention[] {
+  const { role: written, resource } = splitGrant(model, grant);
+  // A backend may not show which kind of seat someone has.
+  const role = seatOf(grant) ? 'member' : written;
+  return [
+    { name: member, part: `${HOLDS}${role}:${resource}`, other: resource },
+    { name: resource, part: `${member} as ${role}`, other: member },
+  ];
+}
+
+/** The parts that a set of bindings gives each of these names. A pattern names no resource. */
+function partsOf(model: Model, bindings: BindingSet, names: { has(name: string): boolean }): Map<string, Mention[]> {
+  const found = new Map<string, Mention[]>();
+  for (const [member, grants] of bindings) {
+    for (const [grant, origins] of grants) {
+      for (const mention of mentionsIn(model, { member, grant })) {
+        const written = mention.name === member || origins.some(({ expanded }) => !expanded);
+        if (written && names.has(mention.name)) append(found, mention.name, mention);
+      }
+    }
+  }
+  return found;
+}
+
+/** The names that additions need and the backend lacks, and the names that revokes mention. */
+function namesInQuestion({ before, changes, definitions }: Steps, rejected: ReadonlySet<string>) {
+  const { model, inventory } = before;
+  const created = new Set(createdTeams(definitions));
+  const isUnknown = memoize((name: string) => {
+    if (rejected.has(name) || inventory.renamed.has(name)) return true;
+    if (isTeam(name)) return created.has(name) || !knowsTeam(inventory, name);
+    if (model.memberKinds.has(kindOf(name))) return !knowsMember(inventory, name);
+    return !knowsResource(inventory, splitGrant(model, `any:${name}`));
+  });
+  const unknown = new Set<string>();
+  const revoked = new Map<string, Mention[]>();
+  for (const change of changes) {
+    const { member } = change;
+    const [granted, taken] = [grantedBy(change), isCarried(change) ? undefined : revokedBy(change)];
+    for (const { name } of granted ? mentionsIn(model, { member, grant: granted }) : [])
+      if (isUnknown(name)) unknown.add(name);
+    for (const mention of taken ? mentionsIn(model, { member, grant: taken }) : [])
+      append(revoked, mention.name, mention);
+  }
+  return { unknown, revoked, created };
+}
+
+/** The pairs in which each side fits the other and nothing else. Both maps give the signatures of each name. */
+function uniquePairs(unknown: Map<string, string[]>, unnamed: Map<string, string[]>): [string, string][] {
+  const index = (side: Map<string, string[]>) => {
+    const names = new Map<string, string[]>();
+    for (const [name, signatures] of side) for (const signature of new Set(signatures)) append(names, signature, name);
+    return (signatures: string[]) => [
+      ...new Set(signatures.flatMap((signature) => names.get(signature)?.slice(0, 2) ?? [])),
+    ];
+  };
+  const [unknownWith, unnamedWith] = [index(unknown), index(unnamed)];
+  return [...unknown].flatMap(([from, signatures]) => {
+    const [to, rival] = unnamedWith(signatures);
+    return to !== undefined && rival === undefined && unknownWith(unnamed.get(to)!).length === 1 ? [[from, to]] : [];
+  });
+}
+
+/** `rejected` are the names that a write has shown the backend not to know. */
+export function findRenames(steps: Steps, rejected: ReadonlySet<string>): Rename[] {
+  const { before, desired, desiredAtBase, documents } = steps;
+  const { model, inventory } = before;
+  const { unknown, revoked, created } = namesInQuestion(steps, rejected);
+  if (unknown.size === 0 || revoked.size === 0) return [];
+  const names = new Set([...unknown, ...revoked.keys()]);
+  const [wanted, lapsed] = [partsOf(model, desired.bindings, names), partsOf(model, desired.lapsed, names)];
+  const atBase = desiredAtBase && partsOf(model, desiredAtBase.bindings, names);
+
+  /** Another unknown name says nothing either way, so one deleted account does not hide a renamed resource. */
+  function signatureOf(name: string, mentions: Mention[] = [], seatsToo = true): string[] {
+    const telling = mentions.filter(({ other, part }) => !unknown.has(other) && (seatsToo || part.startsWith(HOLDS)));
+    const parts = sortedUnique(telling.map(({ part }) => part));
+    return parts.length > 0 ? [[kindOf(name), seatsToo, ...parts].join('\n')] : [];
+  }
+  /** The backend may still hold what has expired since the rename, and what this change takes away. */
+  const signaturesOfUnknown = (name: string) =>
+    [wanted.get(name), [...(wanted.get(name) ?? []), ...(lapsed.get(name) ?? [])], atBase?.get(name)].flatMap(
+      (mentions) => signatureOf(name, mentions, !desired.external.has(name)),
+    );
+  const signaturesOfUnnamed = (name: string) =>
+    [true, false].flatMap((seatsToo) => signatureOf(name, revoked.get(name), seatsToo));
+  /** Either the change brings both names, or neither. A team that the change brings is simply created. */
+  const sameCause = ([from, to]: [string, string]) =>
+    !atBase || (atBase.has(from) ? !atBase.has(to) : atBase.has(to) && !created.has(from));
+
+  const told = [...inventory.renamed].filter(([from]) => unknown.has(from));
+  const toldOf = new Set(told.flat());
+  const unnamed = [...revoked.keys()].filter(
+    (name) => !wanted.has(name) && !documents.teams.has(name) && !toldOf.has(name),
+  );
+  const guessed = uniquePairs(
+    new Map([...unknown].filter((name) => !toldOf.has(name)).map((name) => [name, signaturesOfUnknown(name)])),
+    new Map(unnamed.map((name) => [name, signaturesOfUnnamed(name)])),
+  );
+  return [...told, ...guessed.filter(sameCause)].map(([from, to]) => {
+    const parts = new Set(wanted.get(from)?.map(({ part }) => part));
+    const isWanted = ({ name, part }: Mention) =>
+      name === to && (parts.has(part) || (desired.external.has(from) && !part.startsWith(HOLDS)));
+    return { from, to, protects: (binding) => mentionsIn(model, binding).some(isWanted) };
+  });
+}

@@ -1,0 +1,84 @@
+import { isCarried, isTeam, revokedBy, TEAM, type Change } from '../../core/binding';
+import { groupBy, lazy } from '../../core/collections';
+import { isChange, isDefinition, type Step } from '../../core/step';
+import { hasRootGrant, splitGrant, takesAway } from '../../models/grants';
+import { mayNarrow } from '../definitions';
+import type { Steps } from '../steps';
+import { findRenames, mentionsIn, type Rename } from './renames';
+import { trackReplacements } from './replacements';
+
+/** Which steps must wait, given those that did not happen. A plan uses it to foretell, and apply to decide. */
+export interface Waits {
+  /** Notes that a step did not happen. `code` is the backend's word for the fault, if it gave one. */
+  missed: (step: Step, held: boolean, code?: string) => void;
+  reasonFor: (step: Step) => string | undefined;
+  renames: () => Rename[];
+}
+
+export function trackWaits(steps: Steps): Waits {
+  const { model } = steps.before;
+  const replacements = lazy(() => trackReplacements(steps));
+  /** Roles and teams that were not created, and names that the backend rejected as unknown. */
+  const [uncreated, rejected] = [new Set<string>(), new Set<string>()];
+  /** Members who were not let into the organisation, and members who keep something that leaving it would take. */
+  const [outsiders, keeping] = [new Set<string>(), new Set<string>()];
+  const renamesNow = () => lazy(() => groupBy(findRenames(steps, rejected), ({ to }) => to));
+  let renames = renamesNow();
+  let anyMissed = false;
+  let editsMissed = steps.skippedEdits.length > 0;
+
+  const isMembership = ({ member, grant }: Change) =>
+    model.teams.needMembership && !isTeam(member) && hasRootGrant(model, [grant]);
+
+  function missedChange(change: Change, held: boolean, code: string | undefined): void {
+    const { action, member, grant } = change;
+    if (action === 'add' && isMembership(change)) outsiders.add(member);
+    if (held && takesAway(model, change)) keeping.add(member);
+    const name = code === 'UnknownMember' ? member : code === 'UnknownResource' && splitGrant(model, grant).resource;
+    if (!name || rejected.has(name)) return;
+    rejected.add(name);
+    renames = renamesNow();
+  }
+
+  function whyGrantWaits(change: Change): string | undefined {
+    const { member, grant } = change;
+    const { role, resource } = splitGrant(model, grant);
+    const missing = [member, resource, role].find((name) => uncreated.has(name));
+    if (missing) return `${missing} was not defined`;
+    if (outsiders.has(member) && resource !== model.root) return `${member} was not given a role on ${model.root}`;
+    const wide = editsMissed && !change.expired ? replacements().tooWideRole(grant) : undefined;
+    return wide && `the role ${wide} still gives more than the policies say`;
+  }
+
+  function whyRevokeWaits(change: Change): string | undefined {
+    const binding = { member: change.member, grant: revokedBy(change)! };
+    const rename = mentionsIn(model, binding)
+      .flatMap(({ name }) => renames().get(name) ?? [])
+      .find(({ protects }) => protects(binding));
+    if (rename) return `${rename.from} seems to be another name of ${rename.to}`;
+    if (change.action === 'remove' && isMembership(change) && keeping.has(change.member))
+      return 'leaving would take with it a binding that is held';
+    return anyMissed ? replacements().whyRevokeWaits(change) : undefined;
+  }
+
+  return {
+    renames: () => [...renames().values()].flat(),
+    missed(step, held, code) {
+      if (isChange(step)) missedChange(step, held, code);
+      else if (step.action === 'update') editsMissed = true;
+      else uncreated.add(step.kind === 'Team' ? TEAM + step.name : step.name);
+      // Each removal is judged as if the others were made, so that their order does not decide which of them wait.
+      if (held && step.action === 'remove') return;
+      anyMissed = true;
+      replacements().miss(step);
+    },
+    reasonFor(step) {
+      if (isDefinition(step))
+        return anyMissed && mayNarrow(model, step) ? replacements().whyEditWaits(step) : undefined;
+      const mayWait = takesAway(model, step) && !step.expired && !isCarried(step);
+      return (
+        (step.action === 'remove' ? undefined : whyGrantWaits(step)) ?? (mayWait ? whyRevokeWaits(step) : undefined)
+      );
+    },
+  };
+}
