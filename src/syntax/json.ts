@@ -1,8 +1,9 @@
 import type { ValidateFunction } from 'ajv';
 import type { Code } from '../core/codes';
 import { isRecord } from '../core/collections';
-import { error, fail, Failure, messageOf } from '../core/diagnostic';
+import { error, fail, Failure } from '../core/diagnostic';
 import { FORMAT_VERSION } from '../core/snapshot';
+import { jsonFault } from './json-fault';
 
 /** What a JSON input is, for its error messages. */
 export interface JsonFormat {
@@ -16,12 +17,10 @@ export interface JsonFormat {
 export function parseJson(text: string, name: string, { code, what, hint }: JsonFormat): unknown {
   try {
     return JSON.parse(text);
-  } catch (cause) {
+  } catch {
     // The parser's message quotes the input, which could be a secret in a file that was named by mistake.
-    const start = Number(/position (\d+)/.exec(messageOf(cause))?.[1] ?? text.length);
-    const before = text.slice(0, start);
     const found = error(code, `${name} is not ${what}: it is ${text.trim() ? 'not valid JSON' : 'empty'}`, name, hint);
-    throw new Failure([{ ...found, line: before.split('\n').length, column: start - before.lastIndexOf('\n') }]);
+    throw new Failure([{ ...found, ...jsonFault(text) }]);
   }
 }
 

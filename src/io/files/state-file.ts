@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import type { Io } from '../../core/io';
 import type { Snapshot } from '../../core/snapshot';
+import { decode } from '../../syntax/decode';
+import { formatExactly, hasAlteredNumbers, parseExactly } from '../../syntax/exact-numbers';
 import { formatJson, formatMore, LIST_END } from '../../syntax/json';
 import { parseSnapshot } from '../../syntax/snapshot';
 import { writeAtomically, writing } from './atomic';
@@ -26,14 +28,26 @@ interface Known extends Stored {
   bytes: Buffer;
   /** Whether these bytes are in our own layout, with the bindings last. */
   extendable?: boolean;
+  /** Whether it holds numbers that only `formatExactly` writes back as they were. */
+  exact: boolean;
 }
 
 export const EMPTY_STATE = formatJson({ formatVersion: 1, bindings: [] });
 
 const digest = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex').slice(0, 32);
 
+/** Fields that rbac does not know are someone else's, and a write must not round their numbers. */
+function parse(bytes: Buffer, name: string): Known {
+  const checked = parseSnapshot(bytes, name);
+  const { text } = decode(bytes, name);
+  const exact = hasAlteredNumbers(text);
+  const snapshot = exact ? { ...(parseExactly(text) as Snapshot), formatVersion: checked.formatVersion } : checked;
+  return { snapshot, revision: digest(bytes), bytes, exact };
+}
+
 /** A large first apply adds batch after batch, and formatting all that came before each time would be quadratic. */
 function serialise({ bindings, ...rest }: Snapshot, last: Known | undefined): Buffer {
+  if (last?.exact) return Buffer.from(formatExactly({ ...rest, bindings }, formatJson));
   const kept = last?.snapshot.bindings ?? [];
   const sameRest = () => JSON.stringify({ ...last!.snapshot, bindings: undefined }) === JSON.stringify(rest);
   if (!last?.extendable || !kept.every((binding, at) => binding === bindings[at]) || !sameRest())
@@ -51,9 +65,7 @@ export function stateFile(path: string, name: string, sleep: Io['sleep']): State
     readNamedFile(path, name, 'check the path; a new state file holds {"formatVersion": 1, "bindings": []}');
   function read(): Stored {
     const bytes = readBytes();
-    return (last = last?.bytes.equals(bytes)
-      ? last
-      : { snapshot: parseSnapshot(bytes, name), revision: digest(bytes), bytes });
+    return (last = last?.bytes.equals(bytes) ? last : parse(bytes, name));
   }
   return {
     read,
@@ -65,8 +77,9 @@ export function stateFile(path: string, name: string, sleep: Io['sleep']): State
         edit(read(), (snapshot) => {
           const bytes = serialise(snapshot, last);
           writeAtomically(real, name, bytes, { check });
-          return (last = { snapshot, revision: digest(bytes), bytes, extendable: snapshot.bindings.length > 0 })
-            .revision;
+          const [extendable, exact] = [snapshot.bindings.length > 0, last?.exact ?? false];
+          last = { snapshot, revision: digest(bytes), bytes, extendable, exact };
+          return last.revision;
         }),
       );
     },
