@@ -1,6 +1,7 @@
 import { groupBy } from '../core/collections';
 import { fail, isError } from '../core/diagnostic';
 import type { Fix } from '../repository/documents/documents';
+import { canRespell } from '../repository/documents/entries';
 import { fingerprint } from '../repository/fingerprint';
 import { loadRepository, type Repository } from '../repository/load';
 import { overlay } from '../repository/sources/overlay';
@@ -15,14 +16,15 @@ export interface Rewrite {
   bytes: Buffer;
 }
 
-/** Replaces just the misspelt words, so that comments, order, line ends and the encoding all stay. No line is added or lost. */
+/** Replaces just the misspelt words, so that comments, order, line ends and the encoding all stay. */
 function rewrite({ bytes, source, encoding }: ParsedFile, fixes: Fix[]): Rewrite | undefined {
   const before = decode(bytes, source.path).text;
   let after = '';
   let done = 0;
-  for (const { start, end, text } of fixes.toSorted((a, b) => a.start - b.start)) {
-    // An alias repeats the fix of its anchor, and an entry that spans lines may have a comment inside.
-    if (start < done || /[\r\n]/.test(before.slice(start, end))) continue;
+  // Of several fixes in one place, the last has the others in it.
+  const latest = new Map(fixes.filter(canRespell).map((fix) => [fix.start, fix]));
+  for (const { start, end, text } of [...latest.values()].sort((a, b) => a.start - b.start)) {
+    if (start < done) continue;
     after += before.slice(done, start) + text;
     done = end;
   }

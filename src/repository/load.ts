@@ -2,11 +2,13 @@ import { collect, error, inOrder, isError, warning, type Diagnostic } from '../c
 import type { ParsedFile } from '../syntax/yaml';
 import { compile } from './compile/compile';
 import type { Config } from './config/load';
+import { doubtfulRules } from './config/rule-checks';
 import type { Documents } from './documents/documents';
 import { parseFiles } from './documents/files';
 import { readDocuments } from './documents/read';
+import { survey } from './documents/survey';
 import { meaningOf } from './meaning';
-import { discover, normalPath } from './sources/discover';
+import { normalPath, search, type Found } from './sources/discover';
 import type { Tree } from './sources/tree';
 import { DEFAULT_SYSTEM, hasNoPolicies, type System } from './system';
 
@@ -22,6 +24,8 @@ export interface LoadOptions {
   now: number;
   /** The files to read, in place of those that `policies` finds. */
   files?: string[];
+  /** With `files`: the search whose leavings are looked through for skipped policies. */
+  found?: Found;
   /** Files of the tool's own, such as a snapshot or a plan that this run names. */
   skip?: string[];
   /** Another commit's, without errors, so that what is unchanged need not be read twice. */
@@ -33,9 +37,11 @@ async function readFiles(tree: Tree, config: Config, options: LoadOptions, diagn
   const own = new Set(
     [config.file, config.modelFile, config.stateFile, ...skip].map((path) => path && normalPath(path)),
   );
-  const paths = (files ?? (await discover(tree, config.policies, diagnostics))).filter((path) => !own.has(path));
+  const found = files ? options.found : await search(tree, config.policies, diagnostics);
+  const paths = (files ?? found!.files).filter((path) => !own.has(path));
   await tree.preload?.(paths);
-  return parseFiles(tree, paths, diagnostics, earlier?.files);
+  const parsed = parseFiles(tree, paths, diagnostics, earlier?.files);
+  return { files: parsed, ...(await survey(tree, found, parsed)) };
 }
 
 function compileSystem(config: Config, documents: Documents, now: number, diagnostics: Diagnostic[]) {
@@ -57,17 +63,18 @@ function noPolicies({ file }: Config): Diagnostic {
 export async function loadRepository(tree: Tree, config: Config, options: LoadOptions): Promise<Repository> {
   const { now, earlier } = options;
   const found: Diagnostic[] = [];
-  const files = await readFiles(tree, config, options, found);
+  const { files, warnings, doubts: skipped } = await readFiles(tree, config, options, found);
+  const doubts = inOrder([...skipped, ...doubtfulRules(config)]);
   const sameModel = earlier && meaningOf(earlier.config.model) === meaningOf(config.model);
   const documents = readDocuments(files, config.model, found, sameModel ? earlier.system.documents : undefined);
   const system = compileSystem(config, documents, now, found);
   if (hasNoPolicies(system) && !options.files && !found.some(isError)) found.push(noPolicies(config));
 
-  const diagnostics = inOrder(found);
+  const diagnostics = inOrder([...found, ...warnings, ...doubts]);
   return {
     config,
     files,
-    system: { ...system, warnings: diagnostics.filter((item) => !isError(item)), doubts: [] },
+    system: { ...system, warnings: diagnostics.filter((item) => !isError(item)), doubts },
     diagnostics,
   };
 }

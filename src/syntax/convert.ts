@@ -6,6 +6,15 @@ import { didYouMean } from '../core/suggest';
 import { number, quote } from '../core/text';
 import { BOOLEAN_KEYS, NUMBER_KEYS } from '../generated/data';
 import type { Field, Node } from './node';
+import { isPlainTag } from './tags';
+
+/** What a file says of its values, besides what they are. */
+export interface Marks {
+  /** The values that have a tag which rbac does not know. */
+  tags: Map<Node, string>;
+  /** The documents that define an anchor, and so may be there only to lend it to others. */
+  lenders: Set<Node>;
+}
 
 /** Every scalar keeps its text (`name: 007`), except under the keys that a schema types otherwise. */
 const [BOOLEANS, NUMBERS] = [new Set(BOOLEAN_KEYS), new Set(NUMBER_KEYS)];
@@ -30,10 +39,11 @@ export function tooDeep(place: Place): never {
  * Turns the documents of one file into located values. Aliases and duplicate keys are handled here, because the
  * library's own handling is quadratic. An anchor holds for the rest of the file, so that policies can share one.
  */
-export function converter(source: Source, diagnostics: Diagnostic[]): (root: ParsedNode) => Node {
+export function converter(source: Source, diagnostics: Diagnostic[], marks: Marks): (root: ParsedNode) => Node {
   const anchors = new Map<string, Node>();
   let aliased = 0;
   let merges = 0;
+  let anchored = false;
 
   const leaf = (value: unknown, start: number, end: number): Node => ({
     source,
@@ -121,9 +131,18 @@ export function converter(source: Source, diagnostics: Diagnostic[]): (root: Par
         else record[name] = value;
       }
     }
-    if (parsed.anchor) anchors.set(parsed.anchor, node);
+    if (parsed.anchor) {
+      anchors.set(parsed.anchor, node);
+      anchored = true;
+    }
+    if (parsed.tag && !isPlainTag(parsed.tag)) marks.tags.set(node, parsed.tag);
     return node;
   }
 
-  return convert;
+  return (root) => {
+    anchored = false;
+    const node = convert(root);
+    if (anchored) marks.lenders.add(node);
+    return node;
+  };
 }

@@ -22,6 +22,10 @@ export function child(node: Node | undefined, ...path: string[]): Node | undefin
 
 export const itemsOf = (node: Node | undefined, ...path: string[]): Node[] => child(node, ...path)?.items ?? [];
 
+/** The values directly inside a list or a map. */
+export const partsOf = ({ items, fields }: Node): Node[] =>
+  items ?? Array.from(fields?.values() ?? [], ({ node }) => node);
+
 export function textOf(node: Node | undefined, ...path: string[]): string | undefined {
   const value = child(node, ...path)?.value;
   return typeof value === 'string' ? value : undefined;

@@ -4,6 +4,7 @@ import { didYouMean, nearest } from '../core/suggest';
 import { quote } from '../core/text';
 import { refuseGuesses } from './decode';
 import { child, type Node } from './node';
+import { unknownTagsIn } from './tags';
 import { parseFile } from './yaml';
 
 interface Schema {
@@ -87,8 +88,8 @@ export function validate(schema: ValidateFunction, root: Node): Diagnostic[] {
 
 /** A file of one document, such as the configuration or a model. Throws unless it fits its schema. */
 export function readDocument(bytes: Buffer, path: string, schema: ValidateFunction): Node {
-  const { source, encoding, documents, diagnostics } = parseFile(bytes, path);
-  failOnErrors(diagnostics);
+  const { source, encoding, documents, diagnostics, tags } = parseFile(bytes, path);
+  failOnErrors([...diagnostics, ...unknownTagsIn(documents, tags)]);
   if (documents[1]) failOnErrors([error('InvalidValue', 'this file takes one document', documents[1], 'join them')]);
   const root = documents[0] ?? { source, start: 0, end: 0, value: {}, size: 1, depth: 1 };
   failOnErrors(validate(schema, root));

@@ -3,11 +3,11 @@ import { collect, error, fail, type Diagnostic } from '../core/diagnostic';
 import { LIMITS } from '../core/limits';
 import { excerptOf, type Place, type Source } from '../core/source';
 import { codePoint, firstInvisible } from '../core/text';
-import { converter, tooDeep } from './convert';
+import { converter, tooDeep, type Marks } from './convert';
 import { decode, type Encoding } from './decode';
 import type { Node } from './node';
 
-export interface ParsedFile {
+export interface ParsedFile extends Marks {
   bytes: Buffer;
   source: Source;
   encoding: Encoding;
@@ -78,7 +78,8 @@ function* compose(source: Source): Generator<Document.Parsed> {
   yield* composer.end();
 }
 
-function readDocuments(source: Source, documents: Node[], diagnostics: Diagnostic[]): void {
+function readDocuments(file: ParsedFile): void {
+  const { source, documents, diagnostics } = file;
   const conflict = /^<{7}( |\r?$)/m.exec(source.text);
   if (conflict) {
     const place = { source, start: conflict.index, end: conflict.index + 7 };
@@ -96,7 +97,7 @@ function readDocuments(source: Source, documents: Node[], diagnostics: Diagnosti
       'use an ordinary line end',
     );
   }
-  const convert = converter(source, diagnostics);
+  const convert = converter(source, diagnostics, file);
   for (const document of compose(source)) {
     const errors = document.errors.filter((fault) => !isSpacedEntry(fault, source));
     for (const { code, message, pos } of errors.slice(0, MOST_SYNTAX_ERRORS)) {
@@ -126,7 +127,15 @@ export function parseFile(bytes: Buffer, path: string): ParsedFile {
   // another keeps every offset true.
   const ends = text.includes('\r') ? /\r(?!\n)/g : text.includes('\n') ? undefined : new RegExp(UNICODE_BREAK, 'g');
   const source = { path, text: ends ? text.replace(ends, '\n') : text };
-  const file: ParsedFile = { bytes, source, encoding, documents: [], diagnostics: [] };
-  collect(file.diagnostics, () => readDocuments(source, file.documents, file.diagnostics));
+  const file: ParsedFile = {
+    bytes,
+    source,
+    encoding,
+    documents: [],
+    diagnostics: [],
+    tags: new Map(),
+    lenders: new Set(),
+  };
+  collect(file.diagnostics, () => readDocuments(file));
   return file;
 }

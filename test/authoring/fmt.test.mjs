@@ -55,3 +55,42 @@ it('writes nothing where there is an error, or where respelling would break an a
     expect([(await space.run('fmt')).code, space.read('p.yaml')]).toEqual([1, MESSY]);
   }
 });
+
+it.each([
+  ['p.json', '{"user": "j@example.com"}'],
+  ['p.json', '{\n  "User": "j@example.com"\n}'],
+  ['p.yaml', '{"user": "j@example.com"}'],
+])('keeps the JSON in %s valid, case %#', async (name, member) => {
+  const space = workspace({ [name]: `{"name": "p", "members": [${member}], "grants": ["Admin:org"]}` });
+  await space.run('fmt');
+  expect(JSON.parse(space.read(name))).toEqual({ name: 'p', members: ['user:j@example.com'], grants: ['admin:org'] });
+});
+
+const naming = (name, member) => `name: ${name}\nmembers:\n  - ${member}\ngrants: [admin:org]\n`;
+
+it.each([
+  ['user:Dana@example.com', 'user:dana@example.com', ['a.yaml']],
+  ['user:Dana@example.com', 'user:DANA@example.com', ['a.yaml', 'b.yaml']],
+  ['User: Dana@example.com', 'user:dana@example.com', ['a.yaml', 'a.yaml']],
+])('warns of %s beside %s, and writes lower case', async (one, other, files) => {
+  const space = workspace({ 'a.yaml': naming('a', one), 'b.yaml': naming('b', other) });
+  expect((await space.json('lint')).json.diagnostics).toMatchObject(
+    files.map((file) => ({ code: 'NonCanonical', file, line: 3 })),
+  );
+  await space.run('fmt');
+  expect(['a', 'b'].map((name) => space.read(`${name}.yaml`))).toEqual(
+    ['a', 'b'].map((name) => naming(name, 'user:dana@example.com')),
+  );
+});
+
+it.each([
+  ['user:Dana@example.com', 'user:Dana@example.com'],
+  ['service-user:Bot', 'service-user:bot'],
+])('leaves %s and %s alone', async (one, other) => {
+  const space = workspace({
+    'a.yaml': naming('a', one),
+    'b.yaml': naming('b', other),
+    'c.yaml': naming('c', 'user:c@example.com'),
+  });
+  expect([(await space.json('lint')).codes, (await space.json('fmt')).json.files]).toEqual([[], []]);
+});

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { sortedUnique } from '../../core/collections';
 import { error, fail, failOnErrors, type Diagnostic } from '../../core/diagnostic';
 import { loadRepository, type Repository } from '../../repository/load';
-import { discover } from '../../repository/sources/discover';
+import { discover, search } from '../../repository/sources/discover';
 import { hasNoDocuments } from '../../repository/system';
 import type { Checkout } from './checkout';
 import type { Context } from './context';
@@ -28,18 +28,19 @@ export async function openPaths(
   const problems: Diagnostic[] = [];
   const { file, policies } = config;
   const exclusions = policies.filter(({ path }) => path.startsWith('!'));
-  const named = await discover(tree, [...given.map((path) => ({ path: pathOf(path) })), ...exclusions], problems);
+  const found = await search(tree, [...given.map((path) => ({ path: pathOf(path) })), ...exclusions], problems);
   const rest = file === undefined ? [] : await discover(tree, policies, []);
   const repository = await loadRepository(tree, config, {
     now: +context.now(),
-    files: sortedUnique([...named, ...rest]),
+    files: sortedUnique([...found.files, ...rest]),
+    // An exclusion that is idle here may match elsewhere.
+    found: { ...found, idleExclusions: () => [] },
   });
   const { system } = repository;
-  const wanted = new Set(named);
-  const diagnostics = [
-    ...problems,
-    ...repository.diagnostics.filter(({ file: path }) => path === undefined || wanted.has(path)),
-  ];
+  const wanted = new Set([...found.files, ...found.others]);
+  const isWanted = ({ code, file: path }: Diagnostic) =>
+    path === undefined || wanted.has(path) || code === 'NotCheckedOut';
+  const diagnostics = [...problems, ...repository.diagnostics.filter(isWanted)];
   if (file === undefined && diagnostics.length === 0 && hasNoDocuments(system)) {
     diagnostics.push(error('NoPolicies', 'no policy was found', undefined, 'check the paths'));
   }

@@ -38,6 +38,12 @@ export interface ConfigFile {
 
 export const CONFIG_NAMES = ['rbac.yaml', 'rbac.yml'];
 
+const CONFIG_KEYS = ['model', 'policies', 'provider', 'manage', 'ignore', 'guards', 'systems'];
+
+/** Kubernetes manifests and policies are often named rbac.yaml too. */
+export const isConfig = ({ fields }: Node): boolean =>
+  fields !== undefined && !fields.has('kind') && CONFIG_KEYS.some((key) => fields.has(key));
+
 export const DEFAULT_CONFIG: ConfigFile = {
   policies: [],
   manage: [],

@@ -8,6 +8,7 @@ import { namingOf, splitGrant } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
 import type { ConfigFile, ScopeRule } from './config';
+import { checkRule } from './rule-checks';
 
 /** The part of a system that `manage` and `ignore` leave to this repository. */
 export interface Scope {
@@ -42,23 +43,6 @@ function respell(pattern: string, words: string[][], rule: ScopeRule, diagnostic
     .join(':');
 }
 
-/** A grant has a role first, and a name last unless it is on the root. A pattern that lacks one would match nothing. */
-function checkGrantShape(pattern: string, model: Model, rule: ScopeRule, diagnostics: Diagnostic[]): void {
-  const parts = pattern.split(':');
-  const isType = (word = '') => word === 'team' || model.types.has(word);
-  const lacksRole = parts.length === 2 && isType(parts[0]) && !model.roles.has(parts[0]!) && parts[1] !== model.root;
-  const lacksName = parts.length === 2 && isType(parts[1]);
-  if (!lacksRole && !lacksName) return;
-  diagnostics.push(
-    error(
-      'InvalidPattern',
-      `${quote(pattern)} can match no grant`,
-      rule.at,
-      `did you mean "${lacksRole ? `*:${pattern}` : `${pattern}:*`}"?`,
-    ),
-  );
-}
-
 function matcher(pattern: string | undefined, folds: (text: string) => boolean | undefined): Matcher {
   if (pattern === undefined) return () => true;
   const [exact, folded] = [glob(pattern), glob(pattern.toLowerCase())];
@@ -76,9 +60,10 @@ export function scopeOf({ manage, ignore }: ConfigFile, model: Model): Scope | u
         [model.root, 'team', ...model.types.keys()],
       ];
   const compile = (rule: ScopeRule) => {
+    const before = diagnostics.length;
     const member = rule.member && respell(rule.member, memberWords, rule, diagnostics);
     const grant = rule.grant && respell(rule.grant, grantWords, rule, diagnostics);
-    if (grant) checkGrantShape(grant, model, rule, diagnostics);
+    if (diagnostics.length === before) diagnostics.push(...checkRule({ member, grant, at: rule.at }, model));
     const isMember = matcher(member, (text) => model.memberKinds.get(kindOf(text))?.foldCase);
     const isGrant = matcher(grant, (text) => namingOf(model, splitGrant(model, text).type)?.foldCase);
     return (who: string, what: string) => isGrant(what) && isMember(who);

@@ -1,9 +1,9 @@
 import { error, type Diagnostic } from '../../core/diagnostic';
 import { nearest } from '../../core/suggest';
 import { quote } from '../../core/text';
-import { child, itemsOf, textOf, type Node } from '../../syntax/node';
+import { child, itemsOf, partsOf, textOf, type Node } from '../../syntax/node';
+import { KINDS, KUBERNETES_RBAC } from './signs';
 
-const KINDS = ['AccessPolicy', 'Team', 'Role', 'Resource', 'AccessTest'] as const;
 export type Kind = (typeof KINDS)[number] | 'FlatPolicy';
 
 const POLICY_KEYS = ['members', 'grants'];
@@ -19,7 +19,7 @@ function hidesOurs(node: Node, seen: Set<Node>): boolean {
   seen.add(node);
   if (node.fields?.has('grants') && node.fields.has('members')) return true;
   if (node.fields?.has('spec') && KINDS.some((kind) => kind === textOf(node, 'kind'))) return true;
-  return (node.items ?? [...node.fields!.values()].map((field) => field.node)).some((inner) => hidesOurs(inner, seen));
+  return partsOf(node).some((inner) => hidesOurs(inner, seen));
 }
 
 /**
@@ -30,6 +30,8 @@ export function classify(node: Node): Kind | Diagnostic | undefined {
   const kind = textOf(node, 'kind');
   const enveloped = node.fields?.has('spec') || node.fields?.has('metadata');
   if (kind === 'AccessPolicy') return !enveloped && hasPolicyKey(node) ? 'FlatPolicy' : kind;
+  if (kind === 'Role' && !node.fields!.has('spec') && textOf(node, 'apiVersion')?.startsWith(KUBERNETES_RBAC))
+    return undefined;
   const ours = KINDS.find((name) => name === kind);
   if (ours) return ours;
 

@@ -1,13 +1,15 @@
 import type { ValidateFunction } from 'ajv';
+import { kindOf } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { error, Failure, inOrder, warning, type Diagnostic } from '../../core/diagnostic';
 import { LIMITS } from '../../core/limits';
-import { describePlace } from '../../core/source';
+import { describePlace, type Place } from '../../core/source';
 import { isAscii, number, quote } from '../../core/text';
 import type { Model } from '../../models/model';
 import { isProblem, spellGrant, spellMember, type Problem, type Spelling } from '../../models/spelling';
 import { partOf, type Node } from '../../syntax/node';
 import { validate } from '../../syntax/schema';
+import { unrenderedIn } from '../../syntax/template';
 import type { ParsedFile } from '../../syntax/yaml';
 import type { Entry, Fix } from './documents';
 
@@ -24,7 +26,19 @@ export interface Reading {
   guessed: Set<ParsedFile['source']>;
   /** The lists that have been read, since thousands of policies may share one through an anchor. */
   lists: Map<Node[], { spell: Speller; entries: Entry[] }>;
+  /** The members whose capitals the backend folds, each as it is written. */
+  capitalised: Map<Entry, string>;
 }
+
+/** `user:${NAME}@example.com` would pass for a name, and whoever was meant would lose their access. */
+const rendered =
+  (spell: Speller): Speller =>
+  (text) => {
+    const [result, part] = [spell(text), unrenderedIn(text)];
+    if (part === undefined || isProblem(result)) return result;
+    const message = `${quote(text)} holds a template's variable`;
+    return { code: 'UnrenderedTemplate', message, hint: 'render the file first, or write the name out', part };
+  };
 
 export function startReading(
   model: Model,
@@ -37,8 +51,9 @@ export function startReading(
     diagnostics,
     fixes: [],
     lists: new Map(),
-    member: memoize((text: string) => spellMember(model, text)),
-    grant: memoize((text: string) => spellGrant(model, text, customRoles)),
+    capitalised: new Map(),
+    member: memoize(rendered((text) => spellMember(model, text))),
+    grant: memoize(rendered((text) => spellGrant(model, text, customRoles))),
     guessed: new Set(files.filter(({ encoding }) => encoding.name === 'windows-1252').map(({ source }) => source)),
   };
 }
@@ -71,10 +86,23 @@ function report({ diagnostics }: Reading, problem: Problem, node: Node): void {
   diagnostics.push(error(problem.code, problem.message, place, problem.hint));
 }
 
-function asYaml(text: string, node: Node): string {
-  const opening = node.source.text[node.start];
-  if (opening === "'") return `'${text.replaceAll("'", "''")}'`;
-  return opening !== '"' && /^\w[\w@.:/*+=-]*$/.test(text) && !text.endsWith(':') ? text : JSON.stringify(text);
+/** In the quotes that the entry has. JSON, in a file of any name, stays JSON. */
+function quoted(text: string, { source, start, end }: Place): string {
+  const written = source.text.slice(start, end);
+  if (/\.json$/i.test(source.path) || /^(\{\s*)?"/.test(written)) return JSON.stringify(text);
+  if (written.startsWith("'")) return `'${text.replaceAll("'", "''")}'`;
+  return /^\w[\w@.:/*+=-]*$/.test(text) && !text.endsWith(':') ? text : JSON.stringify(text);
+}
+
+export function respelt(place: Place, text: string): Fix {
+  const { source, start, end } = place;
+  return { source, start, end, text: quoted(text, place) };
+}
+
+/** An entry that spans lines may have a comment inside, or end with its line. One in braces is safe without a comment. */
+export function canRespell({ source, start, end }: Place): boolean {
+  const written = source.text.slice(start, end);
+  return !written.includes('\n') || /^\{[^#]*\}$/.test(written);
 }
 
 /** One identifier in its canonical spelling, or nothing if it is at fault. */
@@ -101,12 +129,16 @@ export function readEntry(reading: Reading, node: Node | undefined, spell: Spell
         'NonCanonical',
         `${quote(text)} is read as ${quote(result.written)}`,
         node,
-        spansLines() ? 'write it so, on one line' : 'run "rbac fmt"',
+        canRespell(node) ? 'run "rbac fmt"' : 'write it so, on one line',
       ),
     );
-    reading.fixes.push({ source, start, end, text: asYaml(result.written, node) });
+    reading.fixes.push(respelt(node, result.written));
   }
-  return result.value === text ? (node as Entry) : { source, start, end, value: result.value };
+  if (result.value === text) return node as Entry;
+  const entry = { source, start, end, value: result.value };
+  const folded = result.written !== entry.value && result.written.toLowerCase() === entry.value;
+  if (folded && reading.model.memberKinds.has(kindOf(entry.value))) reading.capitalised.set(entry, result.written);
+  return entry;
 }
 
 /** A list of identifiers, each once. */
@@ -118,6 +150,7 @@ export function readEntries(reading: Reading, nodes: Node[], spell: Speller): En
     const entry = readEntry(reading, node, spell);
     const first = entry && entries.get(entry.value);
     if (first) {
+      reading.capitalised.delete(entry);
       const hint = `it is first at ${describePlace(first)}; delete one`;
       reading.diagnostics.push(warning('DuplicateEntry', `${quote(entry.value)} is listed twice`, entry, hint));
     } else if (entry) entries.set(entry.value, entry);

@@ -1,45 +1,30 @@
 import { TEAM } from '../../core/binding';
-import { append } from '../../core/collections';
-import { error, warning, type Diagnostic } from '../../core/diagnostic';
+import { error, type Diagnostic } from '../../core/diagnostic';
 import { describePlace } from '../../core/source';
 import { compare, quote } from '../../core/text';
 import type { Model } from '../../models/model';
+import { isProblem } from '../../models/spelling';
 import { textOf, type Node } from '../../syntax/node';
 import type { ParsedFile } from '../../syntax/yaml';
-import { classify, type Kind } from './classify';
+import type { Kind } from './classify';
 import type { Documents, Named } from './documents';
-import { startReading } from './entries';
+import { startReading, type Reading } from './entries';
 import { readPolicy, readTeam } from './read-policy';
 import { readResource } from './read-resource';
 import { checkIncludes, readRole } from './read-role';
 import { readTest } from './read-test';
+import { sortByKind } from './sort';
+import { checkSpellings } from './spellings';
+import { swallowedIn } from './swallowed';
 
-function sortByKind(files: ParsedFile[], diagnostics: Diagnostic[]) {
-  const nodes = new Map<Kind, Node[]>();
-  let skipped = 0;
-  for (const file of files) {
-    for (const diagnostic of file.diagnostics) diagnostics.push(diagnostic);
-    if (file.documents.length === 0) skipped++;
-    // An empty JSON file is most often this very run's output, redirected.
-    if (file.documents.length === 0 && file.source.text.trim() === '' && !/\.json$/i.test(file.source.path)) {
-      diagnostics.push(
-        warning(
-          'EmptyFile',
-          'the file is empty, as a failed save would leave it',
-          file.source.path,
-          'restore it, or delete it',
-        ),
-      );
-    }
-    // A list stands for several documents, which is the only way that JSON has to hold them.
-    for (const node of file.documents.flatMap((document) => document.items ?? [document])) {
-      const kind = classify(node);
-      if (kind === undefined) skipped++;
-      else if (typeof kind === 'string') append(nodes, kind, node);
-      else diagnostics.push(kind);
+function checkTexts({ member, grant, diagnostics }: Reading, nodes: Map<Kind, Node[]>): void {
+  const isEntry = (word: string) => !isProblem(member(word)) || !isProblem(grant(word));
+  for (const [kind, documents] of nodes) {
+    for (const node of documents) {
+      const fault = swallowedIn(node, kind, isEntry);
+      if (fault) diagnostics.push(fault);
     }
   }
-  return { of: (kind: Kind) => nodes.get(kind) ?? [], skipped };
 }
 
 function byName<T extends Named>(
@@ -70,9 +55,11 @@ export function readDocuments(
   diagnostics: Diagnostic[],
   earlier?: Documents,
 ): Documents {
-  const { of, skipped } = sortByKind(files, diagnostics);
+  const { nodes, skipped } = sortByKind(files, diagnostics);
+  const of = (kind: Kind) => nodes.get(kind) ?? [];
   const roleNames = new Set(of('Role').flatMap((node) => textOf(node, 'metadata', 'name') ?? []));
   const reading = startReading(model, roleNames, files, diagnostics);
+  checkTexts(reading, nodes);
   const roles = byName(
     'a role',
     of('Role').map((node) => readRole(reading, node, roleNames)),
@@ -88,7 +75,7 @@ export function readDocuments(
     ...of('FlatPolicy').map((node) => known.get(node) ?? readPolicy(reading, node, true)),
   ];
   const teams = of('Team').map((node) => readTeam(reading, node));
-  return {
+  const documents = {
     policies: [...byName('a policy', policies, diagnostics).values()],
     teams: byName('a team', teams, diagnostics, TEAM),
     roles,
@@ -102,4 +89,6 @@ export function readDocuments(
     files: files.length,
     skipped,
   };
+  checkSpellings(reading, documents);
+  return documents;
 }

@@ -38,10 +38,19 @@ export function repositoryRoot(folder: string): string | undefined {
 export const pathInRepository = (root: string, path: string): string =>
   relativePath(repositoryRoot(root) ?? root, join(root, path));
 
-function readBounded(path: string): Buffer {
+export function isStandardOutput(path: string): boolean {
+  try {
+    const [file, output] = [statSync(path, { bigint: true }), fstatSync(1, { bigint: true })];
+    return file.dev === output.dev && file.ino === output.ino;
+  } catch {
+    return false;
+  }
+}
+
+function readBounded(path: string, most: number): Buffer {
   const descriptor = openSync(path, 'r');
   try {
-    const bytes = Buffer.allocUnsafe(Math.min(fstatSync(descriptor).size, LIMITS.fileBytes + 1));
+    const bytes = Buffer.allocUnsafe(Math.min(fstatSync(descriptor).size, most));
     let length = 0;
     for (let got = -1; got !== 0 && length < bytes.length; length += got) {
       got = readSync(descriptor, bytes, length, bytes.length - length, null);
@@ -89,6 +98,7 @@ export function workingTree(root: string, confined = false): Tree {
     });
 
   return {
+    folder: root,
     real,
     kind: (path) =>
       attempt(path, (absolute) => {
@@ -109,6 +119,6 @@ export function workingTree(root: string, confined = false): Tree {
           kind: entry.isFile() ? 'file' : entry.isDirectory() ? 'folder' : undefined,
         })),
       ),
-    read: (path) => attempt(path, readBounded),
+    read: (path, most = LIMITS.fileBytes + 1) => attempt(path, (absolute) => readBounded(absolute, most)),
   };
 }

@@ -1,0 +1,18 @@
+export const KINDS = ['AccessPolicy', 'Team', 'Role', 'Resource', 'AccessTest'] as const;
+
+/** A key at the start of a line or inside braces, in YAML, JSON or the languages that generate them. */
+const key = (name: string, value = '') =>
+  new RegExp(String.raw`(?:^[ \t]*(?:- +)?|[{,][ \t]*)["']?(?:${name})["']?[ \t]*[:=][ \t]*${value}`, 'm');
+
+const SURE_KIND = key('kind', String.raw`["']?Access(?:Policy|Test)\b`);
+const COMMON_KIND = key('kind', String.raw`["']?(?:${KINDS.join('|')})\b`);
+const [SPEC, MEMBERS, GRANTS] = [key('spec'), key('members'), key('grants')] as const;
+
+/** Kubernetes has a kind named Role too. */
+export const KUBERNETES_RBAC = 'rbac.authorization.k8s.io/';
+
+/** Whether a text that cannot be parsed, such as a template, shows one of our documents. */
+export const showsOurs = (text: string): boolean =>
+  SURE_KIND.test(text) ||
+  (MEMBERS.test(text) && GRANTS.test(text)) ||
+  (COMMON_KIND.test(text) && SPEC.test(text) && (MEMBERS.test(text) || !text.includes(KUBERNETES_RBAC)));
