@@ -1,15 +1,25 @@
+import { basename, dirname, join } from 'node:path';
 import { Failure, isError } from '../core/diagnostic';
 import { CONFIG_NAMES } from './config/config';
 import { loadConfig, readConfig } from './config/load';
 import { loadRepository, type Repository } from './load';
-import { commitTree } from './sources/commit-tree';
+import { originOf } from './moved';
+import { commitTree, type CommitTree } from './sources/commit-tree';
 import type { Git } from './sources/git';
-import type { Tree } from './sources/tree';
+import { relativePath } from './sources/working-tree';
 
-/** A commit, and the name that the configuration has in it, if it has one. */
+/** A commit, seen from the folder that the configuration had in it, and the name that it had, if it was there. */
 export interface OpenCommit {
-  tree: Tree & { submodules: string[] };
+  tree: CommitTree;
   file?: string;
+  /** Why this may be the wrong folder. */
+  problem?: string;
+}
+
+async function openAt(git: Git, commit: string, root: string, file: string | undefined): Promise<OpenCommit> {
+  const tree = await commitTree(git, commit, root);
+  const names = file === undefined || CONFIG_NAMES.includes(file) ? [file ?? [], CONFIG_NAMES].flat() : [file];
+  return { tree, file: names.find((name) => tree.list('.').some((entry) => entry.name === name)) };
 }
 
 export async function openCommit(
@@ -18,32 +28,35 @@ export async function openCommit(
   root: string,
   file: string | undefined,
 ): Promise<OpenCommit> {
-  const tree = await commitTree(git, commit, root);
-  const names = file === undefined || CONFIG_NAMES.includes(file) ? [file ?? [], CONFIG_NAMES].flat() : [file];
-  return { tree, file: names.find((name) => tree.list('.').some((entry) => entry.name === name)) };
+  const inPlace = await openAt(git, commit, root, file);
+  if (inPlace.file !== undefined || (file === undefined && inPlace.tree.kind('.'))) return inPlace;
+  const config = relativePath(git.top, join(root, file ?? CONFIG_NAMES[0]!));
+  const { path, problem } = await originOf(git, commit, config, file !== undefined);
+  if (path === undefined) return { ...inPlace, problem };
+  return openAt(git, commit, join(git.top, dirname(path)), basename(path));
 }
 
-export const configAt = ({ tree, file }: OpenCommit) => readConfig(tree, file);
+export const configAt = ({ tree, file }: OpenCommit) => tree.withSubmodules(() => readConfig(tree, file));
 
 /** The policies of a commit, as far as they can be read. `problem` is the first reason why that is not all of them. */
 export async function repositoryAt(
-  commit: OpenCommit,
+  { tree, file, problem }: OpenCommit,
   current: Repository,
 ): Promise<{ repository?: Repository; problem?: string }> {
   try {
-    const config = await loadConfig(commit.tree, commit.file);
-    const repository = await loadRepository(commit.tree, config, { now: current.system.now, earlier: current });
-    const inUse = commit.tree.submodules.find((folder) =>
-      current.system.documents.policies.some(({ at }) => at.source.path.startsWith(`${folder}/`)),
+    const repository = await tree.withSubmodules(async () =>
+      loadRepository(tree, await loadConfig(tree, file), { now: current.system.now, earlier: current }),
     );
-    if (inUse) return { repository, problem: `${inUse} is a submodule, whose files a commit does not hold` };
     // A commit from before the first policy is not broken.
     const fault = repository.diagnostics.find(
       (found) => isError(found) && found.code !== 'NoPolicies' && found.code !== 'PathNotFound',
     );
-    return { repository, problem: fault && `${fault.file ?? 'a policy'}: ${fault.message}` };
+    return {
+      repository,
+      problem: problem ?? tree.problems[0] ?? (fault && `${fault.file ?? 'a policy'}: ${fault.message}`),
+    };
   } catch (cause) {
     if (!(cause instanceof Failure)) throw cause;
-    return { problem: cause.message };
+    return { problem: problem ?? tree.problems[0] ?? cause.message };
   }
 }

@@ -218,15 +218,17 @@ it('honours Rbac-Allow for that change alone, and shows it', async () => {
   ]).toEqual([3, 3, 0]);
 });
 
-it('says so when policies lie in a submodule, which a commit does not hold', async () => {
+it('reads a submodule at the commit that the base or the tip records', async () => {
   const inner = onBranch(workspace({ 'p.yaml': yaml(view(ANN)) }));
   const space = onBranch(repository([OWNERS]));
   space.git('-c', 'protocol.file.allow=always', 'submodule', 'add', inner.dir, 'policies/shared');
   space.commit();
-  expect([
-    (await space.json('plan --base HEAD')).codes,
-    (await space.json('apply --yes --tip HEAD')).json.refusals[0].message,
-  ]).toEqual([['BrokenBase'], expect.stringContaining('submodule')]);
+  expect((await space.run('apply --yes --tip HEAD')).code).toBe(0);
+  space.write({ 'policies/shared/p.yaml': yaml(view(BOB)) }).git('-C', 'policies/shared', 'commit', '-am', 'Swap');
+  space.commit();
+  const result = await space.json('plan --base HEAD~1 --offline');
+  expect([result.changes, result.codes]).toEqual([[`remove ${ANN} viewer:org`, `add ${BOB} viewer:org`], []]);
+  expect((await space.json('apply --yes --tip HEAD~1')).refused).toEqual(['StaleCommit']);
 });
 
 it('--tip stops an old job from restoring access, and lets one pass whose policies still stand', async () => {

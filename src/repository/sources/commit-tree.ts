@@ -1,37 +1,29 @@
 import { posix } from 'node:path';
-import { ensure } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
-import { LIMITS } from '../../core/limits';
 import { tooLarge } from '../../syntax/yaml';
+import { commitFiles } from './commit-files';
 import type { Git } from './git';
-import type { EntryKind, Tree } from './tree';
+import type { Tree } from './tree';
 import { relativePath } from './working-tree';
 
 const MOST_LINKS = 40;
 
-/** The files of a commit, as seen from the folder `root`. Nothing can be read before `preload` has fetched it. */
-export async function commitTree(git: Git, commit: string, root: string): Promise<Tree & { submodules: string[] }> {
-  const prefix = relativePath(git.top, root);
-  const files = await git.files(commit);
-  const submodules = [...files].filter(([, { submodule }]) => submodule).map(([path]) => path);
-  for (const path of submodules) files.delete(path);
-  const folders = new Map<string, Map<string, EntryKind | undefined>>([['.', new Map()]]);
-  for (const [path, { link }] of files) {
-    let kind: EntryKind | undefined = link ? undefined : 'file';
-    for (let at = path, known = false; !known; at = posix.dirname(at), kind = 'folder') {
-      known = folders.has(posix.dirname(at));
-      ensure(folders, posix.dirname(at), () => new Map<string, EntryKind | undefined>()).set(posix.basename(at), kind);
-    }
-  }
+export interface CommitTree extends Tree {
+  /**
+   * Runs a step, and again for as long as it reaches into submodules that were still closed. So those that hold no
+   * policies cost nothing.
+   */
+  withSubmodules<T>(step: () => Promise<T>): Promise<T>;
+  /** Why a submodule that was reached could not be read. */
+  problems: string[];
+}
 
-  const blobs = new Map<string, Buffer>();
-  async function fetch(paths: string[]): Promise<void> {
-    const wanted = paths
-      .flatMap((path) => files.get(path) ?? [])
-      .filter(({ id, size }) => !blobs.has(id) && size <= LIMITS.fileBytes);
-    (await git.contents(wanted.map(({ id }) => id))).forEach((bytes, index) => blobs.set(wanted[index]!.id, bytes));
-  }
-  await fetch([...files].filter(([, { link }]) => link).map(([path]) => path));
+/** The files of a commit, as seen from the folder `root`. Nothing can be read before `preload` has fetched it. */
+export async function commitTree(git: Git, commit: string, root: string): Promise<CommitTree> {
+  const prefix = relativePath(git.top, root);
+  const { files, folders, blobs, closed, fetch, open } = await commitFiles(git, commit);
+  const reached = new Set<string>();
+  const problems: string[] = [];
 
   /** A path from the top of the repository, with links followed. */
   function resolve(path: string): string {
@@ -46,7 +38,9 @@ export async function commitTree(git: Git, commit: string, root: string): Promis
       const name = rest.shift()!;
       if (name === '..' && done.pop() === undefined) outside();
       if (name === '..' || name === '.' || name === '') continue;
-      const blob = files.get([...done, name].join('/'));
+      const here = [...done, name].join('/');
+      if (closed.has(here)) reached.add(here);
+      const blob = files.get(here);
       const target = blob?.link ? blobs.get(blob.id)!.toString('utf8') : undefined;
       if (target === undefined) done.push(name);
       else if (posix.isAbsolute(target) || ++links > MOST_LINKS) outside();
@@ -55,8 +49,18 @@ export async function commitTree(git: Git, commit: string, root: string): Promis
     return done.join('/') || '.';
   }
 
+  async function withSubmodules<T>(step: () => Promise<T>): Promise<T> {
+    const attempt = step();
+    await Promise.allSettled([attempt]);
+    if (reached.size === 0) return attempt;
+    for (const problem of await Promise.all([...reached].map(open))) if (problem) problems.push(problem);
+    reached.clear();
+    return withSubmodules(step);
+  }
+
   return {
-    submodules: submodules.map((path) => posix.relative(`/${prefix}`, `/${path}`)),
+    withSubmodules,
+    problems,
     real: (path) => posix.relative(`/${prefix}`, `/${resolve(path)}`) || '.',
     kind: (path) => (files.has(resolve(path)) ? 'file' : folders.has(resolve(path)) ? 'folder' : undefined),
     list: (folder) => Array.from(folders.get(resolve(folder)) ?? [], ([name, kind]) => ({ name, kind })),

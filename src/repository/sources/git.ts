@@ -23,6 +23,17 @@ export interface Blob {
   size: number;
 }
 
+/** A file that was deleted (`from`), added (`to`) or renamed (both). */
+export interface Move {
+  from?: string;
+  to?: string;
+}
+
+function parseMoves(listing: string): Move[] {
+  const entries = listing.matchAll(/D\0([^\0]+)\0|A\0([^\0]+)\0|R\d*\0([^\0]+)\0([^\0]+)\0/g);
+  return Array.from(entries, ([, deleted, added, from, to]) => ({ from: deleted ?? from, to: added ?? to }));
+}
+
 const UNSHALLOW = 'run "git fetch --unshallow", or check out with fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab)';
 
 /** Reads history, and never touches the index or the working tree. Only commit IDs reach git, once a ref is resolved. */
@@ -39,9 +50,11 @@ export function openGit(folder: string) {
     );
   const run = (...args: string[]) => gitIn(top).raw(args).catch(failed);
   const isShallow = async () => (await run('rev-parse', '--is-shallow-repository')).trim() === 'true';
+  const commonAncestor = async (commit: string) => (await run('merge-base', commit, 'HEAD')).trim() || undefined;
 
   return {
     top,
+    commonAncestor,
     async resolve(ref: string): Promise<string> {
       if (!/^[^-\s][^\s\0]*$/.test(ref))
         fail('UnknownRef', `${quote(ref)} is not a git revision`, undefined, 'name a branch, a tag or a commit');
@@ -54,7 +67,7 @@ export function openGit(folder: string) {
       return fail(shallow ? 'ShallowClone' : 'UnknownRef', `git does not know ${quote(ref)}`, undefined, hint);
     },
     async mergeBase(commit: string, ref: string): Promise<string> {
-      const base = (await run('merge-base', commit, 'HEAD')).trim();
+      const base = await commonAncestor(commit);
       if (base) return base;
       if (await isShallow())
         fail(
@@ -78,6 +91,14 @@ export function openGit(folder: string) {
         .split('\0')
         .filter(Boolean)
         .map((entry) => ({ commit: entry.slice(0, entry.indexOf('\n')), message: entry }));
+    },
+    /** From a commit to the working tree. Git sees no rename in a file that it does not track yet. */
+    async movesSince(commit: string): Promise<Move[]> {
+      const [tracked, untracked] = await Promise.all([
+        run('diff-index', '-z', '--name-status', '--find-renames', '--diff-filter=ADR', commit, '--'),
+        run('ls-files', '-z', '--others', '--exclude-standard'),
+      ]);
+      return [...parseMoves(tracked), ...untracked.split('\0').flatMap((to) => (to ? { to } : []))];
     },
     /** Every file of a commit, by its path from the top. */
     async files(commit: string): Promise<Map<string, Blob>> {
