@@ -125,3 +125,48 @@ it('gives an empty plan for any live state, with odd names too', async () => {
   });
   await fc.assert(property, { seed: 5, numRuns: 60 });
 });
+
+const namesOf = (space, kind) =>
+  documentsIn(space).flatMap((found) => (found.kind === kind ? found.metadata.name : []));
+
+it('under manage, adopts only the roles that managed bindings use', async () => {
+  const roles = [
+    { name: 'ours', includes: ['base'] },
+    ...['base', 'theirs', 'unused'].map((name) => ({ name, permissions: ['view'] })),
+  ];
+  const live = [ROOT_ADMIN, bind(ANN, ['ours:service:api', 'theirs:environment:qa'])];
+  const space = fresh(live, { facts: { roles }, config: { manage: [{ grant: '*:service:*' }] } });
+  expect([(await space.json('import')).codes, namesOf(space, 'Role')]).toEqual([[], ['base', 'ours']]);
+  await planIsEmpty(space);
+});
+
+const BAD_ROLES = [
+  { name: 'Release Manager', permissions: ['deploy'] },
+  { name: 'lead', includes: ['Release Manager'] },
+  { name: 'odd', permissions: ['fly'] },
+  { name: 'loop', includes: ['loop'] },
+];
+
+it.each([
+  ...BAD_ROLES.map(({ name }) => [`the role ${name}`, bind(ANN, `${name}:org`), { roles: BAD_ROLES }, []]),
+  ['a team cycle', [...bind('team:a', 'member:team:b'), ...bind(['team:b', ANN], 'member:team:a')], {}, []],
+  ['a team in itself', bind(['team:a', ANN], 'member:team:a'), {}, []],
+  [
+    'a cycle through a Team that is there',
+    [...bind('team:a', 'member:team:b'), ...bind('team:b', 'member:team:a')],
+    {},
+    [team('a', []), team('b', ['team:a'])],
+  ],
+  ["a name like a template's", bind([ANN, 'service-user:${X}'], 'viewer:service:api'), {}, []],
+])('warns of %s, and imports the rest', async (_, odd, facts, documents) => {
+  const space = repository([OWNERS, ...documents], [ROOT_ADMIN, bind(BOB, 'viewer:org'), odd], { facts });
+  const { code, json, codes } = await space.json('import');
+  expect([code, [...new Set(codes)], json.diagnostics.filter(({ file }) => file)]).toEqual([
+    0,
+    ['ImportIncomplete'],
+    [],
+  ]);
+  const { changes } = await space.json('plan');
+  expect(changes).toHaveLength(1);
+  expect(odd.map(({ member, grant }) => `remove ${member} ${grant}`)).toContain(changes[0]);
+});

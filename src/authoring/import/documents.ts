@@ -1,6 +1,7 @@
 import type { State } from '../../access/state/state';
 import { isTeam, nameOf, seatOf, type Binding } from '../../core/binding';
 import { append, groupBy, reach, sortedUnique } from '../../core/collections';
+import type { RoleSpec } from '../../core/snapshot';
 import { compare } from '../../core/text';
 import { splitGrant } from '../../models/grants';
 import { normalRole } from '../../models/roles';
@@ -17,7 +18,21 @@ export interface Existing {
 export interface Draft {
   /** The file that it belongs in, without an ending. */
   topic: string;
-  document: { kind: string; metadata: { name: string }; spec: object };
+  document: { kind: string; metadata: { name: string }; spec: Spec };
+}
+
+interface Spec extends RoleSpec {
+  members?: string[];
+  maintainers?: string[];
+  grants?: string[];
+  external?: boolean;
+}
+
+/** Which custom roles become documents. */
+export interface RoleChoice {
+  /** Also those that no binding uses. Under `manage` they may be another repository's, whose edits apply would revert. */
+  unused: boolean;
+  without: ReadonlySet<string>;
 }
 
 /** Keeps any one policy well within the limit on the size of a file. */
@@ -28,7 +43,7 @@ const chunks = <T>(items: T[]): T[][] =>
     items.slice(index * LONGEST_LIST, (index + 1) * LONGEST_LIST),
   );
 
-const draft = (topic: string, kind: string, name: string, spec: object): Draft => ({
+const draft = (topic: string, kind: string, name: string, spec: Spec): Draft => ({
   topic,
   document: { kind, metadata: { name }, spec },
 });
@@ -71,16 +86,16 @@ function teams(mentioned: string[], seats: Map<string, Binding[]>, { model, inve
   });
 }
 
-/** Every custom role that can be edited, and any other that a policy has to name. */
-function roles(bindings: Binding[], { model, inventory }: State, existing: Existing): Draft[] {
+/** The custom roles that a policy has to name, with those that they include; and, if asked, any other that can be edited. */
+function roles(bindings: Binding[], { model, inventory }: State, existing: Existing, choice: RoleChoice): Draft[] {
   const custom = new Map(
     (model.customRoles ? inventory.roles : [])
-      .filter(({ name }) => !model.roles.has(name))
+      .filter(({ name }) => !model.roles.has(name) && !choice.without.has(name))
       .map((role) => [role.name, role]),
   );
   const editable = [...custom.values()].filter(({ locked }) => locked === undefined).map(({ name }) => name);
   const needed = reach(
-    [...editable, ...bindings.map(({ grant }) => splitGrant(model, grant).role)],
+    [...(choice.unused ? editable : []), ...bindings.map(({ grant }) => splitGrant(model, grant).role)],
     (name) => custom.get(name)?.includes,
   );
   return [...needed].flatMap((name) => {
@@ -93,7 +108,7 @@ function roles(bindings: Binding[], { model, inventory }: State, existing: Exist
   });
 }
 
-export function draftDocuments(bindings: Binding[], live: State, existing: Existing): Draft[] {
+export function draftDocuments(bindings: Binding[], live: State, existing: Existing, choice: RoleChoice): Draft[] {
   const isNew = (team: string) => !existing.documents.teams.has(team);
   const seats = new Map<string, Binding[]>();
   const grants: Binding[] = [];
@@ -109,7 +124,7 @@ export function draftDocuments(bindings: Binding[], live: State, existing: Exist
   const drafts = [
     ...policies(grants, live, existing),
     ...teams(mentioned, seats, live),
-    ...roles(grants, live, existing),
+    ...roles(grants, live, existing, choice),
   ];
   return drafts.sort(
     (a, b) => compare(a.topic, b.topic) || compare(a.document.metadata.name, b.document.metadata.name),

@@ -6,12 +6,11 @@ import { count, some } from '../../core/text';
 import { differences } from '../../plan/steps';
 import type { Config } from '../../repository/config/load';
 import { loadRepository } from '../../repository/load';
-import { discover, normalPath } from '../../repository/sources/discover';
+import { discover, normalPath, search } from '../../repository/sources/discover';
 import { overlay } from '../../repository/sources/overlay';
 import type { Tree } from '../../repository/sources/tree';
-import { draftDocuments } from './documents';
-import { layOut } from './files';
 import { selectBindings } from './select';
+import { settle } from './settle';
 
 /** The folders that are searched for policies: those named, and the fixed start of each glob. */
 const searched = ({ policies }: Config): string[] =>
@@ -47,8 +46,9 @@ export async function planImport({ tree, config, snapshot, folder, exists, now }
   const ending = await endingRead(tree, config, folder);
   const joins = ending !== undefined;
   const problems: Diagnostic[] = [];
-  const present = joins ? await discover(tree, config.policies, problems) : [];
-  const repository = await loadRepository(tree, config, { now, files: present });
+  const found = joins ? await search(tree, config.policies, problems) : undefined;
+  const present = found?.files ?? [];
+  const repository = await loadRepository(tree, config, { now, files: present, found });
   failOnErrors([
     ...problems.filter(({ code }) => code !== 'PathNotFound'),
     ...repository.diagnostics.filter(({ code }) => code !== 'UndeclaredTeam'),
@@ -60,25 +60,18 @@ export async function planImport({ tree, config, snapshot, folder, exists, now }
     documents: repository.system.documents,
     desired: differences(repository.system, live, options, []).desired,
   };
-  const bindings = selectBindings(live, config.scope, existing);
-  const drafts = draftDocuments(bindings, live, existing);
-  const files = new Map(
-    [...layOut(drafts, exists, ending ?? '.yaml')].map(([name, text]) => [posix.join(folder, name), text]),
+  const destination = { folder, exists, ending: ending ?? '.yaml' };
+  const { bindings, drafts, files, system, warnings } = await settle(
+    { tree, repository, present, existing, live, destination },
+    selectBindings(live, config.scope, existing),
   );
-
-  const written = overlay(tree, new Map([...files].map(([path, text]) => [path, Buffer.from(text)])));
-  const result = await loadRepository(written, config, {
-    now,
-    files: [...present, ...files.keys()],
-    earlier: repository,
-  });
-  failOnErrors(result.diagnostics);
-  const { changes, leftAlone } = differences(result.system, live, options, []);
+  const { changes, leftAlone } = differences(system, live, options, []);
 
   // The configuration may name the folder, which then has to exist.
   if (files.size === 0 && tree.kind(folder) === undefined) files.set(posix.join(folder, '.gitkeep'), '');
 
-  const diagnostics = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
+  const partial = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
+  const diagnostics = [...repository.system.doubts, ...partial, ...warnings];
   if (changes.length > 0) {
     const listed = some(
       changes.map(({ action, member, grant }) => `${action} ${member} ${grant}`),

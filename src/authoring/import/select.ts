@@ -1,9 +1,9 @@
 import { knowsMember, knowsResource } from '../../access/state/directory';
 import type { State } from '../../access/state/state';
-import { isTeam, readingsOf, type Binding } from '../../core/binding';
+import { isTeam, kindOf, readingsOf, type Binding } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { isPattern } from '../../core/pattern';
-import { splitGrant } from '../../models/grants';
+import { roleOf, splitGrant } from '../../models/grants';
 import { isProblem, spellGrant, spellMember } from '../../models/spelling';
 import { ownership } from '../../plan/ownership';
 import type { Scope } from '../../repository/config/scope';
@@ -23,6 +23,9 @@ export function selectBindings(live: State, scope: Scope | undefined, existing: 
     const widens = model.patterns === 'expand' && isPattern(grant);
     return !isProblem(spelt) && spelt.value === grant && !widens && knowsResource(inventory, splitGrant(model, grant));
   });
+  const holders = memoize((grant: string) => roleOf(model, splitGrant(model, grant), roles)?.heldBy);
+  const fits = ({ member, grant }: Binding) =>
+    memberFits(member) && grantFits(grant) && (holders(grant)?.includes(kindOf(member)) ?? true);
   return [...live.byMember].flatMap(([member, held]) => {
     const granted = existing.desired.bindings.get(member);
     // What has expired is left out, or it would become permanent.
@@ -30,8 +33,6 @@ export function selectBindings(live: State, scope: Scope | undefined, existing: 
     const isGranted = (binding: Binding) =>
       binding.masked?.inherited ||
       readingsOf(binding).some((candidate) => granted?.has(candidate) || lapsed?.has(candidate));
-    return held.filter(
-      (binding) => !whyLeftAlone(binding) && !isGranted(binding) && memberFits(member) && grantFits(binding.grant),
-    );
+    return held.filter((binding) => !whyLeftAlone(binding) && !isGranted(binding) && fits(binding));
   });
 }
