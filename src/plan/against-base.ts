@@ -7,10 +7,10 @@ import type { Repository } from '../repository/load';
 import { meaningOf } from '../repository/meaning';
 import { customRoles, hasNoPolicies, type System } from '../repository/system';
 import { expiryRisks } from './expiry-risks';
-import { readAllows } from './guards/allow-lines';
+import type { AllowLines } from './guards/allow-lines';
 import type { Planned } from './make-plan';
 import type { Plan } from './plan';
-import { findRisks } from './risks';
+import { findRisks, pipelineRisks } from './risks';
 import { plannedBy } from './steps';
 
 /** The base's policies in place of the live state. */
@@ -30,19 +30,18 @@ export function comparableBase({ repository, broken }: Base, head: System): Syst
 }
 
 /** A plan with the risks of the change, and each step marked as this change's or as drift, which the base would plan too. */
-export function againstBase({ plan, steps }: Planned, base: Base, head: Repository): Plan {
+export function againstBase({ plan, steps }: Planned, base: Base, allows: AllowLines, head: Repository): Plan {
   const { ref, commit, behind } = base;
-  const diagnostics = [...plan.diagnostics, ...base.diagnostics];
-  const allows = readAllows(base.commits, diagnostics);
+  const diagnostics = [...plan.diagnostics, ...base.diagnostics, ...allows.diagnostics];
   const comparable = comparableBase(base, head.system);
   const isDrift = comparable ? plannedBy(comparable, steps.before, plan.changes, plan.options) : () => false;
   const withCause = <T extends Step>(step: T) => ({
     ...step,
     cause: isDrift(step) ? ('drift' as const) : ('change' as const),
   });
-  const risks = [...findRisks(base.repository, head), ...expiryRisks(steps)];
+  const risks = [...findRisks(base.repository, head), ...pipelineRisks(base.pipelines), ...expiryRisks(steps)];
   return {
-    ...{ formatVersion: plan.formatVersion, risks, base: { ref, commit, behind, allows } },
+    ...{ formatVersion: plan.formatVersion, risks, base: { ref, commit, behind, allows: allows.lines } },
     ...plan,
     definitions: plan.definitions.map(withCause),
     changes: plan.changes.map(withCause),

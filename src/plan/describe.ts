@@ -95,6 +95,11 @@ export function liveWarnings(snapshot: Snapshot, { leftAlone }: Diff): Diagnosti
   const message = `${count(unknown.length, 'live binding')} left alone for a role, type or kind of member that the model does not know: ${some(unknown.sort(), 3)}`;
   return [
     ...diagnostics,
-    warning('UnknownLiveBinding', message, undefined, 'review them in the backend, or list them under "ignore"'),
+    warning(
+      'UnknownLiveBinding',
+      message,
+      undefined,
+      'review them in the backend, or list them under "ignore" with a * after the unknown word',
+    ),
   ];
 }

@@ -1,5 +1,6 @@
 import { describeExpectation } from '../access/tests';
 import { sortedUnique } from '../core/collections';
+import type { Base } from '../repository/base';
 import type { Config } from '../repository/config/load';
 import type { Repository } from '../repository/load';
 import type { Risk } from './plan';
@@ -70,6 +71,12 @@ function documentRisks(
     return details.length > 0 ? [{ kind, message: `${name} is ${verb(old.get(name), fresh.get(name))}`, details }] : [];
   });
 }
+
+/** Whoever can edit the pipeline that applies can do anything with its credential. */
+export const pipelineRisks = ({ before, after }: Base['pipelines']): Risk[] =>
+  sortedUnique([...before.keys(), ...after.keys()]).flatMap((path) =>
+    fileRisk('pipeline', `the pipeline ${path}`, before.get(path), after.get(path)),
+  );
 
 /** What a change does to the rules by which it is judged: the configuration, the model, the tests and the facts. */
 export function findRisks(base: Repository | undefined, head: Repository): Risk[] {

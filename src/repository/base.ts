@@ -3,7 +3,11 @@ import { count } from '../core/text';
 import { configAt, openCommit, repositoryAt } from './commit';
 import type { ProviderConfig } from './config/config';
 import type { Repository } from './load';
+import { standingCommits, type Landed } from './merges';
+import { readPipelines } from './pipeline-files';
 import { openGit } from './sources/git';
+import { relativePath, workingTree } from './sources/working-tree';
+import type { System } from './system';
 
 /** What `--base` compares with. */
 export interface Base {
@@ -11,12 +15,16 @@ export interface Base {
   /** The merge base, and how many commits the ref has beyond it. */
   commit: string;
   behind: number;
-  /** The commits since the merge base. */
-  commits: { commit: string; message: string }[];
+  /** The commits since the merge base, newest first. */
+  commits: Landed[];
   /** The policies at the merge base, as far as they can be read. */
   repository?: Repository;
   broken: boolean;
   diagnostics: Diagnostic[];
+  /** The pipelines that run rbac, at the merge base and in the working tree. */
+  pipelines: { before: Map<string, string>; after: Map<string, string> };
+  /** The policies of one of the commits, if they can all be read. */
+  systemAt: (commit: string) => Promise<System | undefined>;
   trustedProvider: () => Promise<ProviderConfig>;
 }
 
@@ -24,9 +32,9 @@ export async function openBase(root: string, ref: string, head: Repository): Pro
   const git = openGit(root);
   const tip = await git.resolve(ref);
   const commit = await git.mergeBase(tip, ref);
-  const [behind, commits, opened] = await Promise.all([
+  const [behind, log, opened] = await Promise.all([
     git.countBetween(commit, tip),
-    git.messagesSince(commit),
+    git.commitsSince(commit),
     openCommit(git, commit, root, head.config.file),
   ]);
   const { repository, problem } = await repositoryAt(opened, head);
@@ -53,11 +61,22 @@ export async function openBase(root: string, ref: string, head: Repository): Pro
     const message = `${ref} has no ${config ? 'provider' : 'readable configuration'}, and a change is not trusted to say where credentials go`;
     return config?.provider ?? fail('NoProvider', message, undefined, 'use --offline, or merge the provider first');
   }
+
+  async function systemAt(id: string): Promise<System | undefined> {
+    const found = await repositoryAt(await openCommit(git, id, root, head.config.file), head);
+    return found.problem ? undefined : found.repository?.system;
+  }
+
   return {
     ref,
     commit,
     behind,
-    commits,
+    commits: standingCommits(log),
+    pipelines: {
+      before: await readPipelines(opened.tree, relativePath(opened.root, git.top)),
+      after: await readPipelines(workingTree(git.top, true), '.'),
+    },
+    systemAt,
     repository,
     broken: problem !== undefined,
     diagnostics,

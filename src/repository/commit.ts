@@ -10,6 +10,7 @@ import { relativePath } from './sources/working-tree';
 
 /** A commit, seen from the folder that the configuration had in it, and the name that it had, if it was there. */
 export interface OpenCommit {
+  root: string;
   tree: CommitTree;
   file?: string;
   /** Why this may be the wrong folder. */
@@ -19,7 +20,7 @@ export interface OpenCommit {
 async function openAt(git: Git, commit: string, root: string, file: string | undefined): Promise<OpenCommit> {
   const tree = await commitTree(git, commit, root);
   const names = file === undefined || CONFIG_NAMES.includes(file) ? [file ?? [], CONFIG_NAMES].flat() : [file];
-  return { tree, file: names.find((name) => tree.list('.').some((entry) => entry.name === name)) };
+  return { root, tree, file: names.find((name) => tree.list('.').some((entry) => entry.name === name)) };
 }
 
 export async function openCommit(

@@ -8,7 +8,8 @@ import { parseFiles } from './documents/files';
 import { readDocuments } from './documents/read';
 import { survey } from './documents/survey';
 import { meaningOf } from './meaning';
-import { normalPath, search, type Found } from './sources/discover';
+import { search, type Found } from './sources/discover';
+import { normalPath } from './sources/path-rules';
 import type { Tree } from './sources/tree';
 import { DEFAULT_SYSTEM, hasNoPolicies, type System } from './system';
 

@@ -3,11 +3,11 @@ import { collect } from '../core/diagnostic';
 import { LIMITS } from '../core/limits';
 import { some } from '../core/text';
 import { parseFile, type ParsedFile } from '../syntax/yaml';
+import { CONFIG_NAMES, isConfig } from './config/config';
 import { holdsOurs } from './documents/sort';
 import type { Git, Move } from './sources/git';
 import { isUnder, POLICY_FILE } from './sources/path-rules';
 import { workingTree } from './sources/working-tree';
-import { CONFIG_NAMES, isConfig } from './config/config';
 
 /** Where a configuration was, from the top of the repository; or why that cannot be told. Neither, if it is new. */
 export interface Origin {

@@ -8,7 +8,7 @@ import { openReader } from '../../providers/registry';
 import { exampleProvider } from '../../providers/setup';
 import { stateFileOf } from '../../repository/config/config';
 import type { Config } from '../../repository/config/load';
-import { normalPath } from '../../repository/sources/discover';
+import { normalPath } from '../../repository/sources/path-rules';
 import type { System } from '../../repository/system';
 import { parseSnapshot } from '../../syntax/snapshot';
 import type { Checkout } from './checkout';

@@ -1,10 +1,9 @@
-import type { GuardCode } from '../../core/codes';
 import { isError } from '../../core/diagnostic';
 import { EXIT } from '../../core/io';
 import type { Snapshot } from '../../core/snapshot';
 import { againstBase, comparableBase } from '../../plan/against-base';
-import { readAllows } from '../../plan/guards/allow-lines';
-import { allowedBy, OVERRIDES, type Override } from '../../plan/guards/overrides';
+import { readAllowLines } from '../../plan/guards/allow-lines';
+import { allowedBy } from '../../plan/guards/overrides';
 import { makePlan, type Planned, type PlanRequest } from '../../plan/make-plan';
 import type { Plan, PlanOptions } from '../../plan/plan';
 import type { Base } from '../../repository/base';
@@ -21,32 +20,25 @@ export interface Planner {
   planOn: (live: Snapshot, more?: Partial<PlanRequest>) => Planned;
 }
 
-export async function openPlanner(
-  root: string,
-  repository: Repository,
-  { prune, only, allow, base: ref }: PlanningOptions,
-): Promise<Planner> {
-  const base =
-    ref === undefined ? undefined : await (await import('../../repository/base')).openBase(root, ref, repository);
-  const allowed = new Map<GuardCode, Override>([
-    ...readAllows(base?.commits ?? [], []).map(
-      ({ guard, commit }) =>
-        [OVERRIDES.get(guard)!, { by: `"Rbac-Allow: ${guard}" in commit ${commit.slice(0, 7)}` }] as const,
-    ),
-    ...allowedBy(allow),
-  ]);
-  const resourcesBefore = base?.broken ? undefined : base?.repository?.system.documents.resources;
+export async function openPlanner(root: string, repository: Repository, options: PlanningOptions): Promise<Planner> {
+  const { system } = repository;
+  const { prune, only, allow, base: ref } = options;
+  const request = { prune, only, allowed: new Map(allowedBy(allow)) };
+  if (ref === undefined) return { planOn: (live, more) => makePlan(system, live, { ...request, ...more }) };
+
+  const base = await (await import('../../repository/base')).openBase(root, ref, repository);
+  const allows = await readAllowLines(base, system);
   const compared = {
-    hasBase: base !== undefined,
-    base: base && comparableBase(base, repository.system),
-    resourcesBefore,
+    allowed: new Map([...allows.overrides, ...request.allowed]),
+    hasBase: true,
+    base: comparableBase(base, system),
+    resourcesBefore: base.broken ? undefined : base.repository?.system.documents.resources,
   };
-  const request = { prune, only, allowed, ...compared };
   return {
     base,
     planOn(live, more) {
-      const planned = makePlan(repository.system, live, { ...request, ...more });
-      return base && !more?.keep ? { ...planned, plan: againstBase(planned, base, repository) } : planned;
+      const planned = makePlan(system, live, { ...request, ...compared, ...more });
+      return more?.keep ? planned : { ...planned, plan: againstBase(planned, base, allows, repository) };
     },
   };
 }

@@ -1,26 +1,78 @@
+import type { GuardCode } from '../../core/codes';
+import { groupBy } from '../../core/collections';
 import { warning, type Diagnostic } from '../../core/diagnostic';
 import { didYouMean } from '../../core/suggest';
 import { quote } from '../../core/text';
 import type { Base } from '../../repository/base';
-import { OVERRIDES } from './overrides';
+import { meaningOf } from '../../repository/meaning';
+import type { Landed } from '../../repository/merges';
+import type { System } from '../../repository/system';
+import { OVERRIDES, type Override } from './overrides';
 
-/** The overrides that commit messages ask for. */
-export function readAllows(commits: Base['commits'], diagnostics: Diagnostic[]): { guard: string; commit: string }[] {
-  return commits.flatMap(({ commit, message }) =>
-    [...message.matchAll(/^Rbac-Allow:(.*)$/gim)]
-      .flatMap(([, names]) => names!.split(',').map((name) => name.trim().toLowerCase()))
-      .flatMap((guard) => {
-        if (OVERRIDES.has(guard)) return { guard, commit };
-        const hint = didYouMean(guard, OVERRIDES.keys()) ?? `only ${[...OVERRIDES.keys()].join(', ')} can be allowed`;
-        diagnostics.push(
-          warning(
-            'UnknownOverride',
-            `commit ${commit.slice(0, 7)} allows ${quote(guard)}, which has no effect`,
-            undefined,
-            hint,
-          ),
-        );
-        return [];
-      }),
+/** What the commits since a base allow. */
+export interface AllowLines {
+  lines: { guard: string; commit: string }[];
+  overrides: [GuardCode, Override][];
+  diagnostics: Diagnostic[];
+}
+
+const LINE = /^([\s*>-]*)Rbac-Allow:(.*)$/i;
+const FENCE = /^\s*(`{3,}|~{3,})/;
+
+/** The lines of a message that stand outside code fences, where an example would be. */
+function proseLines(message: string): string[] {
+  let open: string | undefined;
+  return message.split(/\r?\n/).filter((line) => {
+    const fence = FENCE.exec(line)?.[1];
+    if (open === undefined) return (open = fence) === undefined;
+    if (fence?.startsWith(open)) open = undefined;
+    return false;
+  });
+}
+
+const noEffect = (commit: string, what: string, hint: string) =>
+  warning('UnknownOverride', `commit ${commit.slice(0, 7)} ${what}, which has no effect`, undefined, hint);
+
+/** The guards that one commit allows for this system. Each entry is `GUARD`, or `GUARD SYSTEM`. */
+function guardsIn({ commit, message }: Landed, system: string, diagnostics: Diagnostic[]): string[] {
+  const entries = proseLines(message).flatMap((line) => {
+    const [, indent, list] = LINE.exec(line) ?? [];
+    if (!indent) return list?.toLowerCase().split(',') ?? [];
+    const hint = 'a squash may have indented it; add a commit that has it at the very start of a line';
+    diagnostics.push(noEffect(commit, 'has an Rbac-Allow line that is indented or quoted', hint));
+    return [];
+  });
+  return entries.flatMap((entry) => {
+    const [guard = '', ...names] = entry.trim().split(/\s+/);
+    if (OVERRIDES.has(guard) && names.every((name) => name === system)) return guard;
+    const hint = OVERRIDES.has(guard)
+      ? `only a system's name may follow the guard, and this one is ${quote(system)}`
+      : (didYouMean(guard, OVERRIDES.keys()) ?? `only ${[...OVERRIDES.keys()].join(', ')} can be allowed`);
+    diagnostics.push(noEffect(commit, `allows ${quote(entry.trim())}`, hint));
+    return [];
+  });
+}
+
+/** For each guard the newest line decides. It comes with the policies of its merge, since it covers only those. */
+export async function readAllowLines(base: Base, head: System): Promise<AllowLines> {
+  const diagnostics: Diagnostic[] = [];
+  const found = base.commits.flatMap((landed) =>
+    guardsIn(landed, head.name, diagnostics).map((guard) => ({ guard, ...landed })),
   );
+  const allows: AllowLines = { lines: [], overrides: [], diagnostics };
+  for (const [guard, lines] of groupBy(found, (line) => line.guard)) {
+    const { commit, merge } = lines[0]!;
+    const merged = await base.systemAt(merge);
+    if (merged && meaningOf(merged.model) === meaningOf(head.model)) {
+      allows.lines.push({ guard, commit });
+      allows.overrides.push([
+        OVERRIDES.get(guard)!,
+        { by: `"Rbac-Allow: ${guard}" in commit ${commit.slice(0, 7)}`, merged },
+      ]);
+    } else {
+      const what = `allows ${quote(guard)} for policies that cannot be compared with these`;
+      diagnostics.push(noEffect(commit, what, 'add the line to a new commit'));
+    }
+  }
+  return allows;
 }

@@ -3,7 +3,7 @@ import schema from '../../generated/schemas/config';
 import { backendOf } from '../../models/backends';
 import { child, itemsOf, type Node } from '../../syntax/node';
 import { readDocument } from '../../syntax/schema';
-import type { PathRule } from '../sources/discover';
+import type { PathRule } from '../sources/path-rules';
 
 /** The keys beside `type` are each provider's own. */
 export interface ProviderConfig {

@@ -5,7 +5,7 @@ import { chooseModel, onBackend } from '../../models/backends';
 import { BUILT_IN_MODELS, builtInModel, readModel } from '../../models/load';
 import type { Model } from '../../models/model';
 import { decode } from '../../syntax/decode';
-import { normalPath } from '../sources/discover';
+import { normalPath } from '../sources/path-rules';
 import type { Tree } from '../sources/tree';
 import { DEFAULT_CONFIG, parseConfig, stateFileOf, type ConfigFile } from './config';
 import { scopeOf, type Scope } from './scope';

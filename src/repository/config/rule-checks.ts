@@ -112,13 +112,17 @@ function grantFault(pattern: string, model: Model): string | undefined {
 }
 
 /** A rule that can match nothing would expose what it was meant to protect. */
-export function checkRule({ member, grant, at }: ScopeRule, model: Model): Diagnostic[] {
+export function checkIgnoreRule({ member, grant, at }: ScopeRule, model: Model): Diagnostic[] {
   const check = (pattern: string | undefined, fault: typeof memberFault) => {
     const hint = pattern && (unrenderedIn(pattern) ? 'nothing fills in variables here' : fault(pattern, model));
     return hint ? [error('InvalidPattern', `${quote(pattern)} can match nothing`, at, hint)] : [];
   };
   return [...check(member, memberFault), ...check(grant, grantFault)];
 }
+
+/** A `manage` rule that matches nothing exposes nothing, so only one that looks like a slip is an error. */
+export const checkManageRule = (rule: ScopeRule, model: Model): Diagnostic[] =>
+  checkIgnoreRule(rule, model).filter(({ hint }) => hint?.includes('did you mean'));
 
 /** No policy could name `user:break-glass` where users are addresses, but a backend may still have such a member. */
 export function doubtfulRules({ ignore, model }: { ignore: ScopeRule[]; model: Model }): Diagnostic[] {

@@ -8,7 +8,7 @@ import { namingOf, splitGrant } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
 import type { ConfigFile, ScopeRule } from './config';
-import { checkRule } from './rule-checks';
+import { checkIgnoreRule, checkManageRule } from './rule-checks';
 
 /** The part of a system that `manage` and `ignore` leave to this repository. */
 export interface Scope {
@@ -59,16 +59,19 @@ export function scopeOf({ manage, ignore }: ConfigFile, model: Model): Scope | u
         [...model.roles.keys(), 'member'],
         [model.root, 'team', ...model.types.keys()],
       ];
-  const compile = (rule: ScopeRule) => {
+  const compile = (rule: ScopeRule, check: typeof checkIgnoreRule) => {
     const before = diagnostics.length;
     const member = rule.member && respell(rule.member, memberWords, rule, diagnostics);
     const grant = rule.grant && respell(rule.grant, grantWords, rule, diagnostics);
-    if (diagnostics.length === before) diagnostics.push(...checkRule({ member, grant, at: rule.at }, model));
+    if (diagnostics.length === before) diagnostics.push(...check({ member, grant, at: rule.at }, model));
     const isMember = matcher(member, (text) => model.memberKinds.get(kindOf(text))?.foldCase);
     const isGrant = matcher(grant, (text) => namingOf(model, splitGrant(model, text).type)?.foldCase);
     return (who: string, what: string) => isGrant(what) && isMember(who);
   };
-  const [managed, ignored] = [manage.map(compile), ignore.map(compile)];
+  const [managed, ignored] = [
+    manage.map((rule) => compile(rule, checkManageRule)),
+    ignore.map((rule) => compile(rule, checkIgnoreRule)),
+  ];
   failOnErrors(diagnostics);
   return {
     excludes(member, grant) {

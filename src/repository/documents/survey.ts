@@ -6,8 +6,8 @@ import type { Found } from '../sources/discover';
 import { trackingOf, type Tracking } from '../sources/tracking';
 import type { Tree } from '../sources/tree';
 import { isStandardOutput } from '../sources/working-tree';
-import { holdsOurs } from './sort';
 import { hollowFile } from './hollow';
+import { holdsOurs } from './sort';
 import { absences, idleExclusions, oddFiles } from './unread';
 
 export interface Survey {

@@ -5,8 +5,8 @@ import type { Found } from '../sources/discover';
 import { isNeverPolicy, isStandIn, mayBeProse } from '../sources/file-names';
 import type { Tracking } from '../sources/tracking';
 import type { Tree } from '../sources/tree';
-import { showsOurs } from './signs';
 import { OR_EXCLUDE, placeholder } from './hollow';
+import { showsOurs } from './signs';
 
 /** Enough to see what a file is, and even, for UTF-16. */
 const HEAD_BYTES = 64 * 1024;

@@ -16,6 +16,12 @@ export async function headCommit(folder: string): Promise<string | undefined> {
   }
 }
 
+export interface LogEntry {
+  commit: string;
+  parents: string[];
+  message: string;
+}
+
 export interface Blob {
   id: string;
   link: boolean;
@@ -85,12 +91,24 @@ export function openGit(folder: string) {
     },
     countBetween: async (from: string, to: string) =>
       from === to ? 0 : Number(await run('rev-list', '--count', `${from}..${to}`)),
-    async messagesSince(base: string): Promise<{ commit: string; message: string }[]> {
-      const log = await run('log', '-z', '--no-show-signature', '--format=%H%n%B', `${base}..HEAD`, '--');
+    /** HEAD first, and no commit before its children. */
+    async commitsSince(base: string): Promise<LogEntry[]> {
+      const log = await run(
+        'log',
+        '-z',
+        '--topo-order',
+        '--no-show-signature',
+        '--format=%H %P%n%B',
+        `${base}..HEAD`,
+        '--',
+      );
       return log
         .split('\0')
         .filter(Boolean)
-        .map((entry) => ({ commit: entry.slice(0, entry.indexOf('\n')), message: entry }));
+        .map((entry) => {
+          const [commit, ...parents] = entry.slice(0, entry.indexOf('\n')).trim().split(' ');
+          return { commit: commit!, parents, message: entry.slice(entry.indexOf('\n') + 1) };
+        });
     },
     /** From a commit to the working tree. Git sees no rename in a file that it does not track yet. */
     async movesSince(commit: string): Promise<Move[]> {
