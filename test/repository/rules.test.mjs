@@ -14,7 +14,15 @@ it.each([
   ...cases('postgres', 'grant', '*:tbl:public.*'),
   ...cases('kubernetes', 'grant', '*:ns:kube-*', 'edit:project:shop', 'system:basic-user', 'view:namespaces:*'),
 ])('%s: the %s %s can match nothing', async (...rule) => {
-  expect([await lint(...rule), await lint(...rule, 'manage')]).toEqual([['InvalidPattern'], ['InvalidPattern']]);
+  expect(await lint(...rule)).toEqual(['InvalidPattern']);
+});
+
+it.each([
+  ['*:env:sandbox-*', 'InvalidPattern'],
+  ['developer:environment', 'InvalidPattern'],
+  ['*:planet:*', 'NoPolicies'],
+])('under manage, where only a slip is an error, %s gives %s', async (pattern, code) => {
+  expect(await lint('ryvn', 'grant', pattern, 'manage')).toEqual([code]);
 });
 
 it.each([
