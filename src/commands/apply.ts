@@ -68,12 +68,10 @@ async function prepare(context: Context, options: Options, planFile: string | un
       : staleCommit(await (await import('../repository/tip')).compareTip(checkout.root, options.tip, repository));
 
   function replan(snapshot: Snapshot, keep?: PlanRequest['keep'], untouched = true): Planned {
-    const { plan, steps } = planOn(snapshot, { keep });
+    const planned = planOn(snapshot, { keep });
+    const { plan } = planned;
     const stale = saved && untouched ? stalePlan(saved, keep ? undefined : plan, snapshot) : [];
-    return {
-      plan: { ...plan, refusals: [...tip, ...stale, ...plan.refusals] },
-      steps,
-    };
+    return { ...planned, plan: { ...plan, refusals: [...tip, ...stale, ...plan.refusals] } };
   }
   return { checkout, system: repository.system, replan };
 }
@@ -90,8 +88,8 @@ export async function apply(context: Context, options: Options, planFile?: strin
     const planned = replan(await writer.read());
     const { plan, steps } = planned;
     if (context.format !== 'json') io.stdout.write(planText(plan, context.paint));
-    if (plan.refusals.length > 0) return reportApply(context, plan, notRun('refused'));
-    if (isEmpty(plan)) return reportApply(context, plan, notRun('complete'));
+    if (plan.refusals.length > 0) return reportApply(context, planned, notRun('refused'));
+    if (isEmpty(plan)) return reportApply(context, planned, notRun('complete'));
 
     const reread = await getConsent(context, plan, options.yes === true || planFile !== undefined);
     const audit = await openAudit(context, checkout, options.auditLog, steps.before.inventory.caller);
@@ -110,7 +108,7 @@ export async function apply(context: Context, options: Options, planFile?: strin
       progress: progressOn(context),
     });
     if (io.stderr.isTerminal) io.stderr.write('\r\x1b[K');
-    return reportApply(context, plan, run);
+    return reportApply(context, planned, run);
   } finally {
     await writer.close?.();
   }

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import { lazy } from '../core/collections';
 import { asFailure, fail, Failure } from '../core/diagnostic';
 import { EXIT } from '../core/io';
+import { failureMarkdown, planMarkdown } from '../output/markdown/plan';
 import { PLAIN } from '../output/paint';
-import { failureMarkdown, planMarkdown } from '../output/plan-markdown';
 import { planText } from '../output/plan-text';
 import { offlineSnapshot } from '../plan/against-base';
 import type { Planned } from '../plan/make-plan';
@@ -12,7 +12,7 @@ import { openCheckout } from './wiring/checkout';
 import { printJson, type Context } from './wiring/context';
 import { readLive } from './wiring/live';
 import { openPlanner, verdictOn, type PlanningOptions } from './wiring/planning';
-import { openComment, writeJobSummary } from './wiring/publish';
+import { openComment, whereabouts, writeJobSummary } from './wiring/publish';
 import { openRepository, refuseToOverwrite } from './wiring/repository';
 
 interface Options extends PlanningOptions {
@@ -46,10 +46,12 @@ async function readAndPlan(context: Context, options: Options): Promise<Planned>
   return result;
 }
 
-async function print(context: Context, { plan, steps }: Planned): Promise<void> {
+async function print(context: Context, planned: Planned): Promise<void> {
+  const { plan, steps } = planned;
   const { format, io, paint } = context;
   if (format === 'json') return printJson(context, plan);
-  if (format !== 'diff') return io.stdout.write(format === 'markdown' ? planMarkdown(plan) : planText(plan, paint));
+  if (format === 'markdown') return io.stdout.write(planMarkdown(planned, whereabouts(context)));
+  if (format !== 'diff') return io.stdout.write(planText(plan, paint));
   io.stdout.write((await import('../output/diff')).planDiff(plan, steps.before));
   // A diff has no place for the verdict.
   io.stderr.write(planText(plan, PLAIN, { steps: false }));
@@ -59,11 +61,12 @@ export async function plan(context: Context, options: Options): Promise<number> 
   const comment = options.comment ? await openComment(context) : undefined;
   const result = await readAndPlan(context, options).catch(async (cause: unknown) => {
     const { diagnostics } = asFailure(cause);
-    writeJobSummary(context, () => failureMarkdown(diagnostics));
-    throw comment ? new Failure([...diagnostics, ...(await comment(failureMarkdown(diagnostics)))]) : cause;
+    const markdown = lazy(() => failureMarkdown(diagnostics, whereabouts(context)));
+    writeJobSummary(context, markdown);
+    throw comment ? new Failure([...diagnostics, ...(await comment(markdown()))]) : cause;
   });
   const { plan } = result;
-  const markdown = lazy(() => planMarkdown(plan));
+  const markdown = lazy(() => planMarkdown(result, whereabouts(context)));
   writeJobSummary(context, markdown);
   const faults = (await comment?.(markdown())) ?? [];
   await print(context, { ...result, plan: { ...plan, diagnostics: [...plan.diagnostics, ...faults] } });

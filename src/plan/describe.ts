@@ -1,7 +1,8 @@
 import { assessImpact } from '../access/impact';
 import { rootBindings } from '../access/state/admins';
+import { strengthIn } from '../access/strength';
 import { grantedBy, isTeam, revokedBy, type Binding, type Change } from '../core/binding';
-import { groupBy } from '../core/collections';
+import { groupBy, lazy } from '../core/collections';
 import { warning, type Diagnostic } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import { count, some } from '../core/text';
@@ -67,6 +68,14 @@ export function effectsOf({ before, after, evaluatorOf, people, powerBefore, pow
     if (had !== has) entry.flags = [has ? 'new-admin' : 'loses-admin', ...(entry.flags ?? [])];
   }
   return effects;
+}
+
+export function strengthOfChanges({ before, after, evaluatorOf }: Transition): (change: Change) => number {
+  const [old, fresh] = [lazy(() => strengthIn(evaluatorOf(before))), lazy(() => strengthIn(evaluatorOf(after)))];
+  return (change) => {
+    const [revoked, granted] = [revokedBy(change), grantedBy(change)];
+    return Math.max(revoked ? old()(revoked) : 0, granted ? fresh()(granted) : 0);
+  };
 }
 
 export function countChanges(changes: Change[], { unchanged, leftAlone }: Diff): Pick<Plan, 'summary' | 'leftAlone'> {

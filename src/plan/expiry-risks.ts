@@ -1,6 +1,6 @@
 import type { Binding } from '../core/binding';
 import { groupBy, sortedUnique } from '../core/collections';
-import { compare } from '../core/text';
+import { compare, quote } from '../core/text';
 import { lastToEnd, type Desired, type Origin } from '../repository/compile/desired';
 import type { Risk } from './plan';
 import type { Comparison } from './steps';
@@ -31,10 +31,10 @@ function findExtensions(base: Desired, head: Desired): Extension[] {
 }
 
 function describeExtension({ was, is }: Extension): string {
-  const where = is.policy === was.policy ? '' : `, by ${is.policy}`;
+  const where = is.policy === was.policy ? '' : `, through ${quote(is.policy)}`;
   return is.until === undefined
-    ? `what ${was.policy} grants until ${was.until} no longer expires${where}`
-    : `what ${was.policy} grants until ${was.until} now expires later, on ${is.until}${where}`;
+    ? `access that ${quote(was.policy)} gave until ${was.until} no longer expires${where}`
+    : `access that ${quote(was.policy)} gave until ${was.until} now expires later, on ${is.until}${where}`;
 }
 
 /** Access that this change makes last longer, which may change no binding at all. */

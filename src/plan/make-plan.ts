@@ -1,10 +1,11 @@
 import { toState, type State } from '../access/state/state';
 import type { Resources } from '../access/visibility';
+import type { Change } from '../core/binding';
 import { inOrder } from '../core/diagnostic';
 import { FORMAT_VERSION, type Snapshot } from '../core/snapshot';
 import type { Step } from '../core/step';
 import type { System } from '../repository/system';
-import { countChanges, describer, effectsOf, liveWarnings } from './describe';
+import { countChanges, describer, effectsOf, liveWarnings, strengthOfChanges } from './describe';
 import { lastAdmin } from './guards/last-admin';
 import type { Allowed } from './guards/overrides';
 import { guardContext, runGuards } from './guards/run-guards';
@@ -32,6 +33,8 @@ export interface PlanRequest extends PlanOptions {
 export interface Planned {
   plan: Plan;
   steps: Steps;
+  /** Puts changes in order for a reader: the higher, the more power it gives or takes. */
+  strengthOf: (change: Change) => number;
 }
 
 function liveState({ model, desired }: System, live: Snapshot): State {
@@ -83,5 +86,5 @@ export function makePlan(system: System, live: Snapshot, request: PlanRequest): 
     overrides,
     diagnostics: inOrder([...steps.diagnostics, ...diagnostics, ...liveWarnings(live, steps)]),
   };
-  return { plan, steps };
+  return { plan, steps, strengthOf: strengthOfChanges(transition) };
 }

@@ -6,7 +6,7 @@ import { bindingKey, grantedBy, readingsOf, revokedBy, seatOf, type Binding, typ
 import { sortedUnique } from '../core/collections';
 import { compare, some } from '../core/text';
 import { takesAway } from '../models/grants';
-import { hasBinding, type Origin } from '../repository/compile/desired';
+import { hasBinding, type BindingSet, type Origin } from '../repository/compile/desired';
 import { willBeSent, type LeftAloneReason, type Plan, type PlannedChange, type Remaining } from './plan';
 import type { Steps } from './steps';
 import type { Transition } from './transition';
@@ -60,10 +60,12 @@ function impliedFor(evaluator: Evaluator, member: string): Remaining[] {
   ];
 }
 
-/** The bindings that are left alone although they have expired, or although this change stops granting them. */
+/** The bindings that are left alone although they have expired, or although this change drops them or their member. */
 function endedInNameOnly({ leftAlone, desired, desiredAtBase }: Steps): Binding[] {
+  const dropped = (base: BindingSet, binding: Binding) =>
+    hasBinding(base, binding) || (base.has(binding.member) && !desired.bindings.has(binding.member));
   const ended = (binding: Binding) =>
-    hasBinding(desired.lapsed, binding) || (desiredAtBase && hasBinding(desiredAtBase.bindings, binding));
+    hasBinding(desired.lapsed, binding) || (desiredAtBase && dropped(desiredAtBase.bindings, binding));
   return leftAlone
     .map(({ binding }) => binding)
     .filter((binding) => ended(binding) && !hasBinding(desired.bindings, binding));

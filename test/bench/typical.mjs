@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { typicalPolicies, writeRepository } from './generate.mjs';
@@ -47,8 +47,14 @@ export async function plan(scratch) {
   git('add', 'policies', 'rbac.yaml');
   git('commit', '--no-gpg-sign', '-m', 'Start');
   appendFileSync(join(folder, 'policies/policy-500.yaml'), '    - viewer:service:new\n');
+  writeFileSync(join(folder, 'empty.json'), JSON.stringify({ formatVersion: 1, bindings: [] }));
   const plans = await race(
-    { '`plan`': rbac(folder, 'plan'), 'the floor': floor(folder, 'live.json'), base: rbac(folder, 'plan --base main') },
+    {
+      '`plan`': rbac(folder, 'plan'),
+      'the floor': floor(folder, 'live.json'),
+      base: rbac(folder, 'plan --base main'),
+      first: rbac(folder, 'plan --live empty.json'),
+    },
     25,
   );
   const queries = await race(
@@ -57,6 +63,7 @@ export async function plan(scratch) {
   );
   return [
     plans('`plan`, 100,000 bindings', '`plan`', 'the floor', 1.5),
+    plans('First `plan`, all 100,000 bindings new', 'first', '`plan`', 1.5),
     plans('`plan --base`, 1,000 files, one changed', 'base', '`plan`', 1.3),
     queries('`who-can`, 100,000 bindings', 'who-can', '`compile`', 1.5),
   ];

@@ -3,11 +3,12 @@ import { succeeded } from '../../apply/outcome';
 import { asFailure, isError } from '../../core/diagnostic';
 import { EXIT } from '../../core/io';
 import { applyText } from '../../output/apply-text';
-import { planMarkdown } from '../../output/plan-markdown';
-import type { Plan, PlannedChange } from '../../plan/plan';
+import { planMarkdown } from '../../output/markdown/plan';
+import type { Planned } from '../../plan/make-plan';
+import type { PlannedChange } from '../../plan/plan';
 import { remainingAfter } from '../../plan/remaining';
 import { printAside, printJson, type Context } from './context';
-import { writeJobSummary } from './publish';
+import { whereabouts, writeJobSummary } from './publish';
 
 const EXITS = { complete: EXIT.done, incomplete: EXIT.incomplete, refused: EXIT.refused, failed: EXIT.failed };
 
@@ -19,7 +20,8 @@ export const notRun = (result: RunResult['result']): RunResult => ({
 });
 
 /** Prints what became of a plan, and returns the exit code. */
-export function reportApply(context: Context, plan: Plan, run: RunResult): number {
+export function reportApply(context: Context, planned: Planned, run: RunResult): number {
+  const { plan } = planned;
   // An addition that the backend cannot take leaves the policies unmet, even when there was nothing else to do.
   const result = run.result === 'complete' && plan.diagnostics.some(isError) ? 'incomplete' : run.result;
   const steps = [...plan.definitions, ...plan.changes];
@@ -33,7 +35,7 @@ export function reportApply(context: Context, plan: Plan, run: RunResult): numbe
     refusals: [...plan.refusals, ...run.refusals],
     diagnostics: [...plan.diagnostics, ...run.diagnostics],
   };
-  writeJobSummary(context, () => planMarkdown(whole, result));
+  writeJobSummary(context, () => planMarkdown({ ...planned, plan: whole }, whereabouts(context), result));
   try {
     if (context.format === 'json') {
       const withOutcome = (step: (typeof steps)[number]) => ({ ...step, ...run.resultOf(step) });

@@ -1,8 +1,21 @@
 import { appendFileSync } from 'node:fs';
-import { asFailure, error, reasonOf, type Diagnostic } from '../../core/diagnostic';
+import { posix } from 'node:path';
+import { asFailure, collect, error, reasonOf, type Diagnostic } from '../../core/diagnostic';
+import { linkTo } from '../../io/forges/links';
+import type { Whereabouts } from '../../output/markdown/words';
 import { locate } from '../../repository/config/locate';
 import { pathInRepository } from '../../repository/sources/working-tree';
 import type { Context } from './context';
+
+/** It does not fail, since it also serves to report that the configuration could not be found. */
+export function whereabouts({ cwd, configFile, io }: Context): Whereabouts {
+  const { root, file } = collect([], () => locate(cwd, configFile)) ?? { root: cwd };
+  const prefix = pathInRepository(root, '.');
+  return {
+    config: file && posix.join(prefix, file),
+    linkTo: (path, line) => linkTo(io.env, posix.join(prefix, path), line),
+  };
+}
 
 /** In GitHub Actions, adds to the job's summary. The same text is in the log, so a failure here is only a notice. */
 export function writeJobSummary({ io, notice }: Context, markdown: () => string): void {

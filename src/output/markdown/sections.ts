@@ -1,10 +1,12 @@
-import { number } from '../core/text';
+import { number } from '../../core/text';
 
 export interface Section {
   title: string;
   /** List items, already escaped. A function, since most of a very large plan is never shown. */
   items: (() => string)[];
   folded?: boolean;
+  /** How many things the items stand for, where one item may be several. */
+  total?: number;
   /** The most of the whole that it may take, so that a flood of one thing cannot hide the next. */
   share?: number;
 }
@@ -21,7 +23,7 @@ export function fitSections(head: string[], sections: Section[]): string {
   const filled = sections.filter(({ items }) => items.length > 0);
   const parts = [...head];
   let room = LIMIT - Buffer.byteLength(head.join('\n\n')) - FRAME * filled.length;
-  for (const { title, items, folded, share = 1 } of filled) {
+  for (const { title, items, folded, total, share = 1 } of filled) {
     const floor = Math.max(0, room - share * LIMIT);
     const lines: string[] = [];
     for (const item of items) {
@@ -32,7 +34,7 @@ export function fitSections(head: string[], sections: Section[]): string {
     }
     const missing = items.length - lines.length;
     if (missing > 0) lines.push(`- … ${number(missing)} more left out; the job's log has the whole plan`);
-    const heading = `${title} (${number(items.length)})`;
+    const heading = `${title} (${number(total ?? items.length)})`;
     parts.push(
       folded
         ? `<details><summary>${heading}</summary>\n\n${lines.join('\n')}\n\n</details>`
