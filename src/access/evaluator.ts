@@ -1,6 +1,6 @@
 import type { Check } from '../core/answers';
 import { isTeam, type Binding } from '../core/binding';
-import { memoize } from '../core/collections';
+import { lazy, memoize } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import { splitResource } from '../models/grants';
 import { hasScopes } from '../models/model';
@@ -139,8 +139,24 @@ export function createEvaluator(state: State, { resources = new Map(), strict, u
     return { allowed: true, via, needs: needed };
   }
 
+  const owners = lazy(() => new Set([...resources.values()].map(({ owner }) => owner)));
+
+  function likeness(member: string): string {
+    if (isTeam(member) || inventory.suspended.has(member) || !knowsMember(inventory, member) || owners().has(member))
+      return member;
+    let key = String(heldBy(state, member).length);
+    for (const { grant, inherit, assume, implied, locked } of holdings.own(member))
+      key +=
+        inherit === undefined && assume === undefined && !implied
+          ? `\n${grant}`
+          : `\n${JSON.stringify([grant, inherit, assume, implied, locked])}`;
+    return key;
+  }
+
   return {
     state,
+    /** Equal for two members about whom every decision is the same. */
+    likeness,
     resources,
     holdings,
     decide,

@@ -148,7 +148,7 @@ export function holdingsIn(state: State, counts: (binding: Binding) => boolean, 
       ? [...new Set([...seatsTo(holding).map((seat) => targetOf(model, seat)!), holding.binding.member])]
       : [];
 
-  return { of: memoizeLast(of), hold, seatsTo, teamsTo };
+  return { of: memoizeLast(of), own, hold, seatsTo, teamsTo };
 }
 
 /** The holdings in `these` that `those` lack. The route does not matter, only what is held. */

@@ -1,6 +1,6 @@
 import type { Impact, Rights } from '../core/answers';
 import { isTeam, type Binding, type Change } from '../core/binding';
-import { memoize, sortedUnique } from '../core/collections';
+import { ensure, memoize, sortedUnique } from '../core/collections';
 import { compare } from '../core/text';
 import { splitGrant } from '../models/grants';
 import { restsOn, type Evaluator } from './evaluator';
@@ -82,8 +82,10 @@ function survivingRoute(before: Evaluator, after: Evaluator, member: string, pic
 export function assessImpact(before: Evaluator, after: Evaluator, people: string[]) {
   const losses = new Map<string, Probe[]>();
   const impact: Impact[] = [];
+  const shifts = new Map<string, Shift>();
   for (const member of people) {
-    const { gained, lost, lostProbes, wildcard, note } = shiftOf(before, after, member);
+    const alike = `${before.likeness(member)}\0${after.likeness(member)}`;
+    const { gained, lost, lostProbes, wildcard, note } = ensure(shifts, alike, () => shiftOf(before, after, member));
     if (lostProbes.length > 0) losses.set(member, lostProbes);
     if (gained.length + lost.length > 0 || note)
       impact.push({ member, gained, lost, flags: wildcard ? ['new-wildcard'] : undefined, note });

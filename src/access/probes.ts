@@ -1,5 +1,5 @@
 import type { Rights } from '../core/answers';
-import { append, ensure, reach, sortedUnique } from '../core/collections';
+import { append, ensure, groupBy, reach, sortedUnique } from '../core/collections';
 import { isPattern } from '../core/pattern';
 import { compare } from '../core/text';
 import type { Model } from '../models/model';
@@ -40,27 +40,28 @@ export function ask(evaluator: Evaluator, member: string, probe: Probe): Decisio
  */
 export function probesFor(evaluator: Evaluator, focus: Holding[], all: Holding[]): Probe[] {
   const { model } = evaluator.state;
-  const asked = new Map<string, Iterable<string>>();
-  if (model.actions) {
-    for (const { grant, powers } of focus) {
-      for (const { action, resources } of powers.rules) {
-        for (const resource of resources?.length ? resources : [grant.resource])
-          (ensure(asked, resource, () => new Set()) as Set<string>).add(action);
-      }
-    }
-  } else {
-    const conditional = evaluator.conditional || all.some(({ powers }) => powers.scope);
-    const names = (holdings: Holding[]) => holdings.map(({ grant }) => grant.resource);
-    const resources = conditional
-      ? reach([model.root, ...names(focus), ...names(all), ...evaluator.resources.keys()], (resource) =>
-          childrenOf(model, resource),
-        )
-      : names(focus);
-    for (const resource of resources) asked.set(resource, model.permissions);
-  }
   const probes: Probe[] = [];
-  for (const [resource, permissions] of asked)
-    for (const permission of permissions) probes.push({ permission, resource });
+  if (model.actions) {
+    const asked = new Map<string, Set<string>>();
+    for (const { grant, powers } of focus) {
+      for (const { action, resources } of powers.rules)
+        for (const resource of resources?.length ? resources : [grant.resource])
+          ensure(asked, resource, () => new Set()).add(action);
+    }
+    for (const [resource, actions] of asked) for (const permission of actions) probes.push({ permission, resource });
+  } else if (evaluator.conditional || all.some(({ powers }) => powers.scope)) {
+    const named = [...focus, ...all].map(({ grant }) => grant.resource);
+    const resources = reach([model.root, ...named, ...evaluator.resources.keys()], (resource) =>
+      childrenOf(model, resource),
+    );
+    for (const resource of resources) for (const permission of model.permissions) probes.push({ permission, resource });
+  } else {
+    // Here access only adds up, so a role bears on nothing but what it gives.
+    for (const [resource, held] of groupBy(focus, ({ grant }) => grant.resource)) {
+      for (const permission of model.permissions)
+        if (held.some(({ powers }) => powers.permissions.has(permission))) probes.push({ permission, resource });
+    }
+  }
   return probes;
 }
 
@@ -90,11 +91,9 @@ export function summarise(evaluator: Evaluator, probes: Probe[]): Rights[] {
   const byResource = new Map<string, string[]>();
   for (const { resource, permission } of probes) append(byResource, resource, permission);
   const rights = [...byResource].map(([resource, permissions]) => {
-    const above = evaluator
-      .covering(resource)
-      .flatMap((name) => (name === resource ? [] : (byResource.get(name) ?? [])));
-    const said = new Set(above);
-    return { resource, permissions: permissions.filter((permission) => !said.has(permission)) };
+    const above = evaluator.covering(resource).filter((name) => name !== resource && byResource.has(name));
+    const said = above.length > 0 ? new Set(above.flatMap((name) => byResource.get(name)!)) : undefined;
+    return { resource, permissions: said ? permissions.filter((permission) => !said.has(permission)) : permissions };
   });
   const { root, actions } = evaluator.state.model;
   if (actions) for (const { permissions } of rights) permissions.sort();

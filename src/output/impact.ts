@@ -1,5 +1,5 @@
 import type { Impact, Rights } from '../core/answers';
-import { groupBy } from '../core/collections';
+import { ensure, groupBy, memoize } from '../core/collections';
 import { count, number, some } from '../core/text';
 import { FLAGS } from './plan-words';
 
@@ -37,8 +37,13 @@ export function groupImpact(impact: Impact[]): { groups: ImpactGroup[]; rest?: s
         : flags.includes('new-wildcard')
           ? 2
           : Math.min(lost.length, 1);
+  // People who hold the same share their lists.
+  const numbers = new Map<string, number>();
+  const idOf = memoize((rights: Rights[]) => ensure(numbers, JSON.stringify(rights), () => numbers.size));
   const alike = [
-    ...groupBy(impact, ({ gained, lost, flags, note }) => JSON.stringify([gained, lost, flags, note])).values(),
+    ...groupBy(impact, ({ gained, lost, flags, note }) =>
+      JSON.stringify([idOf(gained), idOf(lost), flags, note]),
+    ).values(),
   ];
   alike.sort((a, b) => urgency(b[0]!) - urgency(a[0]!) || b.length - a.length);
   const groups = alike.slice(0, MOST_GROUPS).map((people) => {
