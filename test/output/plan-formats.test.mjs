@@ -4,20 +4,82 @@ import Ajv from 'ajv';
 import { applyPatch } from 'diff';
 import { describe, expect, it } from 'vitest';
 import { workspace } from '../support/cli.mjs';
-import { ANN, bind, BOB, OWNERS, policy, repository, ROOT_ADMIN, users, yaml } from '../support/documents.mjs';
+import {
+  ANN,
+  bind,
+  BOB,
+  OWNERS,
+  policy,
+  repository,
+  ROOT_ADMIN,
+  snapshot,
+  users,
+  yaml,
+} from '../support/documents.mjs';
 
 describe('--format markdown', () => {
-  it('puts refusals, new admins and removals first, and folds the rest', async () => {
+  const open = ({ stdout }) => stdout.split('<details>')[0];
+
+  it('shows a small plan in the open: refusals, new admins, removals, and who gets what until when', async () => {
     const space = repository(
-      [OWNERS, policy('a', ANN, 'admin:org'), policy('b', BOB, 'viewer:org')],
+      [OWNERS, policy('a', ANN, 'admin:org'), policy('b', BOB, 'viewer:org', { expires: '2027-01-31' })],
       [ROOT_ADMIN, bind(users(9), 'viewer:org')],
     );
-    const { code, stdout } = await space.run('plan --format markdown');
-    expect([code, stdout]).toEqual([
+    const result = await space.run('plan --format markdown');
+    expect([result.code, open(result)]).toEqual([
       3,
       expect.stringMatching(
-        /^### rbac plan: refused[^<]*MassRemoval[^<]*New admins[^<]*ann@[^<]*Removals[^<]*u8@[^]*<details>[^]*bob@/,
+        /^### rbac plan: refused[^]*MassRemoval[^]*New admins[^]*ann@[^]*Removals[^]*u8@[^]*bob@.* gets .*until 2027-01-31/,
       ),
+    ]);
+  });
+
+  it('groups a large plan by grant or by person, the most powerful first, and folds the rest', async () => {
+    const services = (role, count) => users(count).map((_, index) => `${role}:service:s${index}`);
+    const singles = users(15, 'x').map((member, index) => policy(`x${index}`, member, `viewer:blueprint:b${index}`));
+    const documents = [
+      OWNERS,
+      policy('a', users(30), 'viewer:org'),
+      policy('b', BOB, services('admin', 3)),
+      ...singles,
+    ];
+    const result = await repository(documents).run('plan --format markdown');
+    const lines = open(result).match(/^- .*/gm);
+    expect([lines[0], lines[1], lines.at(-1), lines.length]).toEqual([
+      expect.stringMatching(/bob@.* gets `admin:service:s0`, `admin:service:s1`, `admin:service:s2`/),
+      expect.stringMatching(/30 members.* get `viewer:org`/),
+      expect.stringContaining('7 changes'),
+      11,
+    ]);
+    expect(
+      result.stdout
+        .split('<details>')
+        .at(-1)
+        .match(/ gets /g),
+    ).toHaveLength(48);
+  });
+
+  it.each([
+    [
+      { GITHUB_SERVER_URL: 'https://git.example.com', GITHUB_REPOSITORY: 'acme/access', GITHUB_SHA: 'abc' },
+      'https://git.example.com/acme/access/blob/abc',
+    ],
+    [
+      { CI_PROJECT_URL: 'https://lab.example.com/acme/access', CI_COMMIT_SHA: 'abc' },
+      'https://lab.example.com/acme/access/-/blob/abc',
+    ],
+    [{}, undefined],
+  ])('names the configuration, and links each position where the forge is known, case %#', async (env, address) => {
+    const space = workspace({
+      '.git/HEAD': '',
+      'ops/rbac.yaml': '',
+      'ops/a (b).yaml': yaml(OWNERS),
+      'live.json': snapshot([]),
+    });
+    const { stdout } = await space.run('plan -C ops --live ../live.json --format markdown', { env });
+    expect([stdout.split('\n')[0], /\]\((.*)\)/.exec(stdout)?.[1]]).toEqual([
+      '### rbac plan · `ops/rbac.yaml`',
+      address && `${address}/ops/a%20%28b%29.yaml#L8`,
     ]);
   });
 
@@ -61,7 +123,7 @@ describe('--format markdown', () => {
     const env = { GITHUB_STEP_SUMMARY: space.path('summary.md') };
     await space.run('plan', { env });
     await space.run('apply --yes', { env });
-    expect(space.read('summary.md')).toMatch(/^### rbac plan\n[^]*### rbac apply: complete/);
+    expect(space.read('summary.md')).toMatch(/^### rbac plan [^]*### rbac apply: complete/);
   });
 });
 

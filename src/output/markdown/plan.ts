@@ -1,4 +1,4 @@
-import { isTeam, seatOf, type Change } from '../../core/binding';
+import { seatOf, type Change } from '../../core/binding';
 import { isError, messageWithHint, type Diagnostic } from '../../core/diagnostic';
 import { count, some } from '../../core/text';
 import type { Planned } from '../../plan/make-plan';
@@ -145,8 +145,8 @@ function remains({ remaining }: Plan): Section[] {
 /** It is in the open where a few steps do not say by themselves who is affected, or how. */
 function impact(plan: Plan): Section {
   const { groups, rest } = groupImpact(plan.impact);
-  const indirect =
-    plan.definitions.length > 0 || plan.changes.some(({ member, grant }) => isTeam(member) || seatOf(grant));
+  const direct = new Set(plan.changes.flatMap(({ member, grant }) => (seatOf(grant) ? [] : member)));
+  const indirect = plan.impact.some(({ member }) => !direct.has(member));
   const items = each(
     groups,
     ({ who, remarks, gains, loses }) =>
