@@ -19,6 +19,8 @@ export interface EvaluatorOptions {
   resources?: Resources;
   /** Counts only what surely holds now, to let someone in. Otherwise it counts all that might, to report on them. */
   strict?: boolean;
+  /** Leaves out the bindings for which it is false. */
+  within?: (binding: Binding) => boolean;
   /** True where grants may still be patterns, because they come from policies. */
   unexpanded?: boolean;
 }
@@ -33,9 +35,12 @@ const NONE: Holding[] = [];
 const deny = (check: Check, why: () => string): Decision => ({ allowed: false, check, why });
 
 /** The one evaluator. All that differs between models is in their data. */
-export function createEvaluator(state: State, { resources = new Map(), strict, unexpanded }: EvaluatorOptions = {}) {
+export function createEvaluator(
+  state: State,
+  { resources = new Map(), strict, within, unexpanded }: EvaluatorOptions = {},
+) {
   const { model, inventory } = state;
-  const counts = (binding: Binding) => (strict ? isActive : mightAct)(state, binding);
+  const counts = (binding: Binding) => (strict ? isActive : mightAct)(state, binding) && (!within || within(binding));
   const holdings = holdingsIn(state, counts, !strict);
   const scoped = hasScopes(model);
   const matcher = memoize(glob);

@@ -1,7 +1,7 @@
 import type { Impact, Rights } from '../core/answers';
-import { isTeam, type Binding, type Change } from '../core/binding';
+import { isTeam, seatOf, type Binding, type Change } from '../core/binding';
 import { ensure, memoize, sortedUnique } from '../core/collections';
-import { compare } from '../core/text';
+import { compare, some } from '../core/text';
 import { splitGrant } from '../models/grants';
 import { restsOn, type Evaluator } from './evaluator';
 import { BY_DEFAULT, comesThrough, missingFrom, type Holding } from './holdings';
@@ -47,6 +47,15 @@ function defaultRoleNote({ model, inventory }: State, had: Holding[], has: Holdi
     : undefined;
 }
 
+/** Someone who is left with nothing may still be in a team that could not be read. */
+function unlistedNote({ state, holdings }: Evaluator, had: Holding[], has: Holding[]): string | undefined {
+  const { unlistedTeams, builtinAdmins, implied } = state.inventory;
+  if (had.length === 0 || has.some(({ route }) => !route?.seat.implied)) return undefined;
+  const isUnread = (team: string) => !builtinAdmins.has(team) && !implied.some(({ grant }) => seatOf(grant) === team);
+  const teams = [...unlistedTeams].filter((team) => isUnread(team) && holdings.of(team).all.length > 0).sort();
+  return teams.length > 0 ? `it is not known whether they are in ${some(teams, 3)}` : undefined;
+}
+
 function shiftOf(before: Evaluator, after: Evaluator, member: string): Shift {
   const [had, has] = [before.holdings.of(member).all, after.holdings.of(member).all];
   const arrived = missingFrom(has, had);
@@ -60,7 +69,9 @@ function shiftOf(before: Evaluator, after: Evaluator, member: string): Shift {
     lost: summarise(after, lost),
     lostProbes: lost,
     wildcard: arrived.some(({ grant }) => grant.name === '*'),
-    note: isTeam(member) ? undefined : defaultRoleNote(after.state, had, has),
+    note: isTeam(member)
+      ? undefined
+      : (defaultRoleNote(after.state, had, has) ?? (lost.length > 0 ? unlistedNote(after, had, has) : undefined)),
   };
 }
 

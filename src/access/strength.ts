@@ -11,15 +11,15 @@ import type { Powers } from './roles';
 const weightOf = ({ permission }: Probe) => (permission.includes('**') ? 1000 : isPattern(permission) ? 30 : 1);
 
 /**
- * A number by which grants can be put in order, the most powerful highest: first by how much the role allows, then by
- * how far it reaches. A seat is as strong as the strongest grant of its team.
+ * A number by which grants can be put in order, the most powerful highest: how much the role allows, times how far
+ * it reaches. A seat is as strong as the strongest grant of its team.
  */
 export function strengthIn({ state: { model }, holdings }: Evaluator): (grant: string) => number {
   const ofRole = memoize((powers: Powers) =>
     abilitiesOf(model, powers).reduce((sum, probe) => sum + weightOf(probe), 0),
   );
   const ofHolding = ({ grant, powers }: Holding) =>
-    ofRole(powers) * 3 + (grant.resource === model.root ? 2 : isPattern(grant.resource) ? 1 : 0);
+    ofRole(powers) * (grant.resource === model.root ? 4 : isPattern(grant.resource) ? 3 : 1);
   return memoize((grant: string) => {
     const team = seatOf(grant);
     const held = team ? holdings.of(team).all : [holdings.hold({ member: '', grant })];

@@ -1,3 +1,4 @@
+import type { State } from '../access/state/state';
 import { asFailure, type Diagnostic } from '../core/diagnostic';
 import type { PlannedStep, Refusal } from '../plan/plan';
 import type { System } from '../repository/system';
@@ -11,6 +12,8 @@ export interface RunResult {
   resultOf: (step: PlannedStep) => StepResult;
   refusals: Refusal[];
   diagnostics: Diagnostic[];
+  /** The live state as it was read to confirm the writes. */
+  lastRead?: State;
 }
 
 /** Keeps a failure as a diagnostic, so that the run still reports what it has changed. */
@@ -35,10 +38,10 @@ export async function applyPlan(system: System, request: ApplyRequest): Promise<
   const run = openRun(system, request);
   const { ledger, diagnostics, interrupt } = run;
   const refusals = (await attempt(run, () => send(run))) ?? [];
-  await attempt(run, () => confirm(run));
+  const lastRead = await attempt(run, () => confirm(run));
   const result = judge(run, refusals);
   await attempt(run, () =>
     ledger.settle(ledger.open(), 'not-attempted', interrupt?.aborted ? 'interrupted' : undefined),
   );
-  return { result, resultOf: ledger.resultOf, refusals, diagnostics };
+  return { result, resultOf: ledger.resultOf, refusals, diagnostics, lastRead };
 }

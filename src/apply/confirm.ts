@@ -26,8 +26,8 @@ async function awaitSteps({ writer, system, planned, sleep, interrupt }: Run, st
   return { unseen, state, reason: 'it was accepted, and does not show in the live state' };
 }
 
-/** Holds what the backend accepted against what it then shows. */
-export async function confirm(run: Run): Promise<void> {
+/** Holds what the backend accepted against what it then shows, and returns that. */
+export async function confirm(run: Run): Promise<State | undefined> {
   const { ledger } = run;
   const { unseen, reason, state } = await awaitSteps(run, ledger.having('applied'));
   ledger.settle(unseen, 'unconfirmed', reason);
@@ -40,4 +40,5 @@ export async function confirm(run: Run): Promise<void> {
         .filter(landedIn(state, run.planned.steps.before, { accepted: false })),
       'already',
     );
+  return state;
 }

@@ -98,7 +98,7 @@ export function planText(plan: Plan, paint: Paint, { steps = true } = {}): strin
     headingOf(plan).map((line) => paint.dim(printable(line))),
     diagnosticLines(plan.diagnostics, paint),
     ...(steps ? stepBlocks(plan, paint) : []),
-    remainingLines(plan.remaining, paint),
+    remainingLines(plan, paint),
     [paint.bold(summaryOf(plan))],
     allowsOf(plan).map((line) => `${paint.yellow.bold('override')}: ${printable(line)}`),
     refusalLines(plan.refusals, paint),

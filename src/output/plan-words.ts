@@ -70,9 +70,9 @@ export function headingOf({ source, base, offline, changes, definitions }: Plan)
 }
 
 /** Each refusal that was overridden, and each override that a commit asks for without needing it. */
-export function allowsOf({ overrides, base }: Plan): string[] {
+export function allowsOf({ overrides, refusals, base }: Plan): string[] {
   const unused = (base?.allows ?? []).filter(
-    ({ guard }) => !overrides.some(({ code }) => code === OVERRIDES.get(guard)),
+    ({ guard }) => ![...overrides, ...refusals].some(({ code }) => code === OVERRIDES.get(guard)),
   );
   return [
     ...overrides.map(({ code, message, by }) => `${code} is allowed by ${by}: ${message}`),

@@ -1,6 +1,7 @@
+import { bindingKey, grantedBy } from '../core/binding';
 import { groupBy, sortedUnique } from '../core/collections';
 import { count, printable, some } from '../core/text';
-import type { Remaining } from '../plan/plan';
+import type { Plan, Remaining } from '../plan/plan';
 import type { Paint } from './paint';
 
 /** One thing that a member keeps, in words. None of it is escaped. */
@@ -12,9 +13,14 @@ export interface KeptLine {
 
 const needsHands = ({ kind }: Remaining) => kind !== 'granted';
 
-/** Bindings that stay for one reason share a line. Members who keep what no policy grants come first. */
-export function groupRemaining(remaining: Remaining[]): { member: string; lines: KeptLine[]; byHand: boolean }[] {
-  const groups = [...groupBy(remaining, ({ member }) => member)].map(([member, kept]) => {
+/**
+ * Bindings that stay for one reason share a line, and members who keep what no policy grants come first. What the plan
+ * itself adds is listed among its changes already.
+ */
+export function groupRemaining({ remaining, changes }: Plan): { member: string; lines: KeptLine[]; byHand: boolean }[] {
+  const added = new Set(remaining.length > 0 ? changes.filter(grantedBy).map(bindingKey) : []);
+  const shown = remaining.filter((entry) => needsHands(entry) || !added.has(bindingKey(entry)));
+  const groups = [...groupBy(shown, ({ member }) => member)].map(([member, kept]) => {
     const alike = groupBy(kept.filter(needsHands), ({ reason, object, how }) => JSON.stringify([reason, object, how]));
     const lines = [...alike.values()].map((entries): KeptLine => {
       const { reason, object, how } = entries[0]!;
@@ -28,8 +34,8 @@ export function groupRemaining(remaining: Remaining[]): { member: string; lines:
   return groups.sort((a, b) => Number(b.byHand) - Number(a.byHand));
 }
 
-export function remainingLines(remaining: Remaining[], paint: Paint): string[] {
-  const lines = groupRemaining(remaining).flatMap(({ member, lines }) => [
+export function remainingLines(plan: Plan, paint: Paint): string[] {
+  const lines = groupRemaining(plan).flatMap(({ member, lines }) => [
     `  ${printable(member)}`,
     ...lines.flatMap(({ grants, why, how }) => [
       `    ${paint.yellow('keeps')} ${printable(`${how ? grants.join(', ') : some(grants, 8)} (${why})`)}`,

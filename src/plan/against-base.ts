@@ -30,7 +30,8 @@ export function comparableBase({ repository, broken }: Base, head: System): Syst
 }
 
 /** A plan with the risks of the change, and each step marked as this change's or as drift, which the base would plan too. */
-export function againstBase({ plan, steps }: Planned, base: Base, allows: AllowLines, head: Repository): Plan {
+export function againstBase(planned: Planned, base: Base, allows: AllowLines, head: Repository): Plan {
+  const { plan, steps } = planned;
   const { ref, commit, behind } = base;
   const diagnostics = [...plan.diagnostics, ...base.diagnostics, ...allows.diagnostics];
   const comparable = comparableBase(base, head.system);
@@ -39,7 +40,11 @@ export function againstBase({ plan, steps }: Planned, base: Base, allows: AllowL
     ...step,
     cause: isDrift(step) ? ('drift' as const) : ('change' as const),
   });
-  const risks = [...findRisks(base.repository, head), ...pipelineRisks(base.pipelines), ...expiryRisks(steps)];
+  const risks = [
+    ...findRisks(base.repository, head),
+    ...pipelineRisks(base.pipelines),
+    ...expiryRisks(comparable, head.system, planned),
+  ];
   return {
     ...{ formatVersion: plan.formatVersion, risks, base: { ref, commit, behind, allows: allows.lines } },
     ...plan,

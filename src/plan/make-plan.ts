@@ -33,6 +33,7 @@ export interface PlanRequest extends PlanOptions {
 export interface Planned {
   plan: Plan;
   steps: Steps;
+  people: Transition['people'];
   /** Puts changes in order for a reader: the higher, the more power it gives or takes. */
   strengthOf: (change: Change) => number;
 }
@@ -86,5 +87,5 @@ export function makePlan(system: System, live: Snapshot, request: PlanRequest): 
     overrides,
     diagnostics: inOrder([...steps.diagnostics, ...diagnostics, ...liveWarnings(live, steps)]),
   };
-  return { plan, steps, strengthOf: strengthOfChanges(transition) };
+  return { plan, steps, people: transition.people, strengthOf: strengthOfChanges(transition) };
 }

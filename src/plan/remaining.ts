@@ -1,13 +1,16 @@
+import { lossesBetween } from '../access/compare-roles';
 import type { Evaluator } from '../access/evaluator';
 import { BY_DEFAULT } from '../access/holdings';
 import { knowsMember } from '../access/state/directory';
-import { heldBy } from '../access/state/state';
-import { bindingKey, grantedBy, readingsOf, revokedBy, seatOf, type Binding, type Change } from '../core/binding';
+import { heldBy, type State } from '../access/state/state';
+import { withRoles } from '../access/state/with-steps';
+import { bindingKey, readingsOf, revokedBy, seatOf, type Binding, type Change } from '../core/binding';
 import { sortedUnique } from '../core/collections';
+import type { Definition } from '../core/snapshot';
 import { compare, some } from '../core/text';
 import { takesAway } from '../models/grants';
 import { hasBinding, type BindingSet, type Origin } from '../repository/compile/desired';
-import { willBeSent, type LeftAloneReason, type Plan, type PlannedChange, type Remaining } from './plan';
+import { willBeSent, type LeftAloneReason, type PlannedChange, type Remaining } from './plan';
 import type { Steps } from './steps';
 import type { Transition } from './transition';
 
@@ -33,11 +36,24 @@ function grantedBecause(origins: Origin[]): Why {
   return { kind: 'granted', reason, how: 'take the member out of what grants it' };
 }
 
-const unrevokedBecause = (why: string): Why => ({
+export const unrevokedBecause = (why: string): Why => ({
   kind: 'unrevoked',
   reason: `not revoked: ${why}`,
   how: `mend that and apply again, or ${BY_HAND}`,
 });
+
+/** Who keeps more than the policies say, because an edit of their role was not made. */
+export function holdersOfUnmadeEdit(state: State, edit: Definition, why: string): Remaining[] {
+  const { model, inventory } = state;
+  if (edit.action !== 'update') return [];
+  const losses = lossesBetween(model, inventory.roles, withRoles(inventory.roles, [edit]));
+  return [...state.byMember.values()].flat().flatMap(({ member, grant }) => {
+    const kept = losses(grant).map(({ permission }) => permission);
+    return kept.length > 0
+      ? { member, grant, ...unrevokedBecause(`the role ${edit.name} still gives ${some(kept)}: ${why}`) }
+      : [];
+  });
+}
 
 /** The role that the model gives every member, and what the backend implies for this one by name. */
 function impliedFor(evaluator: Evaluator, member: string): Remaining[] {
@@ -110,29 +126,16 @@ export function findRemaining(steps: Steps, { after }: Transition, changes: Plan
   const implied = [...inFull]
     .flatMap((member) => impliedFor(evaluator, member))
     .filter((entry) => !listed.has(bindingKey(entry)));
-  return inRemainingOrder([...entries, ...implied]);
+  const unnarrowed = steps.definitions.flatMap((edit) =>
+    willBeSent(edit) ? [] : holdersOfUnmadeEdit(after, edit, edit.blocked ?? edit.held!),
+  );
+  return inRemainingOrder([...entries, ...implied, ...unnarrowed]);
 }
 
-const revokedKey = (change: Change) => bindingKey({ member: change.member, grant: revokedBy(change)! });
+export const revokedKey = (change: Change) => bindingKey({ member: change.member, grant: revokedBy(change)! });
 
 /** Each once, though a backend may hold one binding in several spellings. */
-const inRemainingOrder = (entries: Remaining[]): Remaining[] =>
+export const inRemainingOrder = (entries: Remaining[]): Remaining[] =>
   [...new Map(entries.map((entry) => [JSON.stringify(entry), entry])).values()].sort(
     (a, b) => compare(a.member, b.member) || compare(a.grant, b.grant) || compare(a.reason, b.reason),
   );
-
-/** What remains once a plan has run. `whyNotMade` says what became of a change that did not happen. */
-export function remainingAfter(
-  { remaining, changes }: Plan,
-  whyNotMade: (change: PlannedChange) => string | undefined,
-): Remaining[] {
-  const missed = changes.filter((change) => willBeSent(change) && whyNotMade(change) !== undefined);
-  const ungranted = new Set(missed.filter((change) => grantedBy(change) && !change.follows).map(bindingKey));
-  const listed = new Set(remaining.map(bindingKey));
-  const unrevoked = changes.flatMap((change): Remaining | [] => {
-    const [grant, why] = [revokedBy(change), whyNotMade(change)];
-    if (grant === undefined || why === undefined || listed.has(revokedKey(change))) return [];
-    return { member: change.member, grant, ...unrevokedBecause(why) };
-  });
-  return inRemainingOrder([...remaining.filter((entry) => !ungranted.has(bindingKey(entry))), ...unrevoked]);
-}

@@ -8,7 +8,7 @@ import { checkJson, formatJson, parseJson, type JsonFormat } from '../syntax/jso
 import type { Plan } from './plan';
 
 export type SavedPlan = Pick<Plan, 'changes'> &
-  Partial<Pick<Plan, 'definitions' | 'options'>> & { liveDigest?: string };
+  Partial<Pick<Plan, 'definitions' | 'options' | 'remaining'>> & { liveDigest?: string };
 
 const FORMAT: JsonFormat = {
   code: 'InvalidPlan',

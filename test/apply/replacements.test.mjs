@@ -110,7 +110,11 @@ describe('an edit that narrows a role', () => {
     ['operator:org', 'applied'],
   ])('when %s could not be given to its holder, is %s', async (grant, outcome) => {
     const space = await start([policy('p', ANN, ['crew:org', grant])], adding(grant));
-    expect(outcomes(await space.json('apply --yes'))['update crew']).toBe(outcome);
+    const result = await space.json('apply --yes');
+    expect([outcomes(result)['update crew'], result.json.remaining]).toMatchObject([
+      outcome,
+      outcome === 'held' ? [{ member: ANN, reason: expect.stringContaining('still gives deploy') }] : [],
+    ]);
   });
 
   it('that fails keeps the wider role from a new holder, and lets the rest go on', async () => {
@@ -183,4 +187,42 @@ it('has logged a write by the time that the backend gets it', async () => {
     1,
     [{ kind: 'ChangeAttempted', action: 'remove', member: ANN }],
   ]);
+});
+
+describe('a seat that could not be removed', () => {
+  const start = (grant) =>
+    served([OWNERS, team('a', [BOB]), policy('p', 'team:a', grant)], [ROOT_ADMIN, bind([ANN, BOB], 'member:team:a')], {
+      intercept: rejecting(({ action }) => action === 'remove'),
+    });
+
+  it('keeps its team from being made admin', async () => {
+    expect(outcomes(await (await start('admin:org')).json('apply --yes'))['add team:a admin:org']).toBe('held');
+  });
+
+  it('is named with what it gives by now', async () => {
+    const { json } = await (await start('developer:org')).json('apply --yes');
+    expect(json.remaining).toMatchObject([{ member: ANN, reason: expect.stringContaining('developer:org') }]);
+  });
+});
+
+it.each([
+  [400, undefined],
+  [413, undefined],
+  [403, 0],
+])('goes on past a %i that is about one change', async (status, index) => {
+  const intercept = ({ body }, forward) =>
+    body?.changes[0].member === ANN ? { status, body: { error: 'no', index } } : forward();
+  const space = await served([OWNERS, policy('p', ANN, 'viewer:org')], [ROOT_ADMIN, bind(BOB, 'admin:org')], {
+    intercept,
+  });
+  expect([(await space.run('apply --yes')).code, space.live()]).toEqual([4, [`${ROOT_USER} admin:org`]]);
+});
+
+it('names what a departing member was given while apply was asking', async () => {
+  const space = repository([OWNERS], [ROOT_ADMIN, bind(ANN, 'viewer:org')]);
+  const ask = async () => (
+    space.write({ 'live.json': snapshot([ROOT_ADMIN, bind(ANN, ['viewer:org', 'admin:org'])]) }),
+    'yes'
+  );
+  expect((await space.json('apply', { ask })).json.remaining).toMatchObject([{ member: ANN, grant: 'admin:org' }]);
 });

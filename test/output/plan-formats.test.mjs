@@ -48,7 +48,7 @@ describe('--format markdown', () => {
     expect([lines[0], lines[1], lines.at(-1), lines.length]).toEqual([
       expect.stringMatching(/bob@.* gets `admin:service:s0`, `admin:service:s1`, `admin:service:s2`/),
       expect.stringMatching(/30 members.* get `viewer:org`/),
-      expect.stringContaining('7 changes'),
+      expect.stringContaining('7 more changes'),
       11,
     ]);
     expect(
@@ -57,6 +57,14 @@ describe('--format markdown', () => {
         .at(-1)
         .match(/ gets /g),
     ).toHaveLength(48);
+  });
+
+  it('keeps a grant on the whole organisation in the open, before many on single services', async () => {
+    const singles = users(25).map((member, index) => policy(`x${index}`, member, `admin:service:s${index}`));
+    const result = await repository([OWNERS, ...singles, policy('wide', BOB, 'developer:org')]).run(
+      'plan --format markdown',
+    );
+    expect(open(result).match(/^- .*/m)[0]).toContain('developer:org');
   });
 
   it.each([

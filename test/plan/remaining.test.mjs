@@ -99,3 +99,13 @@ it.each([
     ).toEqual(flags);
   },
 );
+
+it('does not say that a leaver is out where a team that holds something could not be listed', async () => {
+  const documents = [OWNERS, team('sso', [], { external: true }), policy('p', 'team:sso', 'viewer:org')];
+  const space = repository(documents, [ROOT_ADMIN, bind([ANN, 'team:sso'], 'viewer:org')], {
+    facts: { unlistedTeams: ['sso'] },
+  });
+  expect((await space.json('plan')).json.impact).toMatchObject([
+    { member: ANN, note: expect.stringContaining('team:sso') },
+  ]);
+});

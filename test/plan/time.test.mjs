@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { ANN, bind, BOB, CY, OWNERS, policy, repository, ROOT_ADMIN, ROOT_USER, team } from '../support/documents.mjs';
 import { onBranch } from '../support/git.mjs';
 import { violations } from '../support/schemas.mjs';
-import { PAST } from '../support/steps.mjs';
+import { PAST, role } from '../support/steps.mjs';
 
 const until = (expires) => ({ expires });
 
@@ -47,6 +47,14 @@ describe('with --base', () => {
     ['renewed', PAST, [temporary(TERM)], 1],
     ['outlasted by another policy', TERM, [temporary(TERM), temporary({}, 'other')], 1],
     ['dropped under a new name', TERM, [temporary({}, 'other')], 1],
+    ['outlasted through a team', TERM, [team('a', [ANN]), policy('a', 'team:a', 'admin:org')], 1],
+    ['outlasted through a role', TERM, [role('some', ['deploy']), policy('a', ANN, 'some:org')], 1],
+    [
+      'moved to a seat that ends as early',
+      TERM,
+      [team('a', []), policy('a', 'team:a', 'admin:org'), policy('seat', ANN, 'member:team:a', TERM)],
+      0,
+    ],
     ['moved earlier', TERM, [temporary(until('2027-01-01'))], 0],
     ['left as it is', TERM, [temporary(TERM, 'other')], 0],
     ['set for the first time', {}, [temporary(TERM)], 0],
@@ -69,4 +77,12 @@ describe('with --base', () => {
     );
     expect((await space.json('plan --base main')).json.risks).toMatchObject([{ details: [`${ANN} holds editor:org`] }]);
   });
+});
+
+it('a saved plan for a temporary grant does not apply a permanent one', async () => {
+  const space = repository([OWNERS, policy('p', ANN, 'admin:org', until('2027-01-31'))]);
+  await space.run('plan --out plan.json');
+  expect((await space.declare(OWNERS, policy('p', ANN, 'admin:org')).json('apply plan.json')).refused).toEqual([
+    'StalePlan',
+  ]);
 });

@@ -244,6 +244,16 @@ describe.each([14, 17])('PostgreSQL %i', (major) => {
     expect((await space.json('plan')).json.changes).toMatchObject([{ grant: failed[0].grant }]);
   });
 
+  it('revokes the rest while another transaction holds one table', async () => {
+    const space = await start([], { sql: 'GRANT SELECT ON orders TO ann; GRANT SELECT ON items TO bob' });
+    space.write({ 'rbac.yaml': space.read('rbac.yaml').replace('type: postgres', 'type: postgres\n  timeout: 1') });
+    const other = new pg.Client(space.env.DATABASE_URL);
+    await other.connect();
+    await other.query('BEGIN; GRANT INSERT ON orders TO cy');
+    const { code } = await space.run('apply --yes').finally(() => other.end());
+    expect([code, await reads('ann'), await reads('bob', 'items')]).toEqual([4, true, '42501']);
+  });
+
   it('quotes every identifier', async () => {
     const [who, table] = ['Ann"; DROP TABLE orders; --', 'a\'b"c; --'];
     const sql = `CREATE SCHEMA "my.schema"; CREATE TABLE "my.schema".${pg.escapeIdentifier(table)} (id int)`;

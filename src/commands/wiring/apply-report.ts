@@ -1,12 +1,12 @@
 import type { RunResult } from '../../apply/apply-plan';
+import { remainingAfter } from '../../apply/leftovers';
 import { succeeded } from '../../apply/outcome';
 import { asFailure, isError } from '../../core/diagnostic';
 import { EXIT } from '../../core/io';
 import { applyText } from '../../output/apply-text';
 import { planMarkdown } from '../../output/markdown/plan';
 import type { Planned } from '../../plan/make-plan';
-import type { PlannedChange } from '../../plan/plan';
-import { remainingAfter } from '../../plan/remaining';
+import type { PlannedStep } from '../../plan/plan';
 import { printAside, printJson, type Context } from './context';
 import { whereabouts, writeJobSummary } from './publish';
 
@@ -25,13 +25,14 @@ export function reportApply(context: Context, planned: Planned, run: RunResult):
   // An addition that the backend cannot take leaves the policies unmet, even when there was nothing else to do.
   const result = run.result === 'complete' && plan.diagnostics.some(isError) ? 'incomplete' : run.result;
   const steps = [...plan.definitions, ...plan.changes];
-  const whyNotMade = (change: PlannedChange) => {
-    const { outcome, reason } = run.resultOf(change);
+  const whyNotMade = (step: PlannedStep) => {
+    const { outcome, reason } = run.resultOf(step);
     return succeeded({ outcome }) ? undefined : (reason ?? outcome);
   };
   const whole = {
     ...plan,
-    remaining: result === 'incomplete' ? remainingAfter(plan, whyNotMade) : plan.remaining,
+    remaining:
+      result === 'refused' || result === 'failed' ? plan.remaining : remainingAfter(planned, whyNotMade, run.lastRead),
     refusals: [...plan.refusals, ...run.refusals],
     diagnostics: [...plan.diagnostics, ...run.diagnostics],
   };
@@ -46,7 +47,7 @@ export function reportApply(context: Context, planned: Planned, run: RunResult):
         result,
       });
     } else if (plan.refusals.length === 0 && (steps.length > 0 || result !== 'complete')) {
-      context.io.stdout.write(`\n${applyText(steps, whole.remaining, { ...run, result }, context.paint)}`);
+      context.io.stdout.write(`\n${applyText(whole, { ...run, result }, context.paint)}`);
     }
   } catch (cause) {
     // Exit 1 would say that nothing changed.

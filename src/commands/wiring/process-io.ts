@@ -48,10 +48,12 @@ function output(descriptor: 1 | 2): Output {
 async function ask(question: string): Promise<string> {
   const { createInterface } = await import('node:readline');
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  // Ctrl-C and Ctrl-D both close it, and mean no.
-  return new Promise<string>((resolve) =>
-    terminal.once('close', () => resolve('')).question(question, resolve),
+  const answer = await new Promise<string | undefined>((resolve) =>
+    terminal.once('close', () => resolve(undefined)).question(question, resolve),
   ).finally(() => terminal.close());
+  // Ctrl-C and Ctrl-D both close it, mean no, and leave the cursor on the line of the question.
+  if (answer === undefined) process.stderr.write('\n');
+  return answer ?? '';
 }
 
 function trapInterrupt(): AbortSignal {

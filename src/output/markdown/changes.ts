@@ -1,3 +1,4 @@
+import { seatOf } from '../../core/binding';
 import { groupBy } from '../../core/collections';
 import { number } from '../../core/text';
 import type { PlannedChange } from '../../plan/plan';
@@ -24,7 +25,9 @@ function remarks(change: PlannedChange): string {
     note && text(note),
     marks && `**${text(marks)}**`,
   ].filter(Boolean);
-  const term = change.action === 'remove' ? '' : expires ? ` **until ${expires}**` : ' with no expiry';
+  // What a seat gives may expire although the seat does not.
+  const lasting = change.action === 'remove' || seatOf(change.grant) ? '' : ' with no expiry';
+  const term = expires ? ` **until ${expires}**` : lasting;
   return `${term}${parts.length > 0 ? ` (${parts.join('; ')})` : ''}`;
 }
 

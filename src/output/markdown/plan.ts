@@ -62,10 +62,7 @@ function listing(
   const hidden = sorted.length - shown.reduce((sum, block) => sum + block.changes.length, 0);
   const items = [
     ...each(shown, (block) => blockLine(block, page)),
-    ...each(
-      hidden > 0 ? [hidden] : [],
-      () => `… and ${count(hidden, 'change')} that give or take no more power, in the fold below`,
-    ),
+    ...each(hidden > 0 ? [hidden] : [], () => `… and ${count(hidden, 'more change')}, in the fold below`),
   ];
   // Links would take most of the room.
   const all = each(sorted, (change) => changeLine(change, { linkTo: () => undefined }));
@@ -113,8 +110,8 @@ function definitions(plan: Plan): Section {
   return { title: 'Teams and roles', folded: items.length > MOST_OPEN, share: 0.15, items };
 }
 
-function remains({ remaining }: Plan): Section[] {
-  const groups = groupRemaining(remaining);
+function remains(plan: Plan): Section[] {
+  const groups = groupRemaining(plan);
   const item = ({ member, lines }: (typeof groups)[number]) => {
     const kept = lines.map(
       ({ grants, why, how }) => `${names(grants, 8)} (${text(why)})${how ? `. To end it: ${text(how)}` : ''}`,

@@ -1,4 +1,4 @@
-import type { State } from '../../access/state/state';
+import { makeState, type State } from '../../access/state/state';
 import { withSteps } from '../../access/state/with-steps';
 import { describeExpectation, testerOn, type Tester, type TestFailure, type TestResult } from '../../access/tests';
 import type { Resources } from '../../access/visibility';
@@ -48,9 +48,8 @@ function newFailures(
   });
 }
 
-/** Refuses what newly fails. `resourcesBefore` are the facts about resources at the base. */
-export function accessTests(transition: Transition, resourcesBefore?: Resources): Verdict {
-  const { documents, desired, evaluatorOf } = transition;
+function judge(transition: Transition, evaluatorOf: Transition['evaluatorOf'], resourcesBefore?: Resources): Verdict {
+  const { documents, desired } = transition;
   const before = testerOn(evaluatorOf(transition.before, resourcesBefore), desired);
   const after = testerOn(evaluatorOf(transition.after), desired);
   const unexpired = lazy(() => testerOn(evaluatorOf(withoutExpiry(transition)), desired));
@@ -70,4 +69,27 @@ export function accessTests(transition: Transition, resourcesBefore?: Resources)
     }
   }
   return verdict;
+}
+
+const hasSuspended = ({ inventory, byMember }: State) =>
+  inventory.suspended.size > 0 ||
+  [...byMember.values()].some((held) => held.some(({ state }) => state === 'suspended'));
+
+function withNobodySuspended({ model, inventory, byMember }: State): State {
+  const awake = [...byMember].map(([member, held]) => [member, held.map(({ state, ...binding }) => binding)] as const);
+  return makeState(model, { ...inventory, suspended: new Set() }, new Map(awake));
+}
+
+/** Refuses what newly fails. `resourcesBefore` are the facts about resources at the base. */
+export function accessTests(transition: Transition, resourcesBefore?: Resources): Verdict {
+  const { documents, evaluatorOf } = transition;
+  const verdict = judge(transition, evaluatorOf, resourcesBefore);
+  if (documents.tests.length === 0 || verdict.refusals.length > 0 || !hasSuspended(transition.after)) return verdict;
+  // A suspension is lifted without any review here, so it does not excuse giving what a test forbids.
+  const tests = documents.tests.map((test) => ({ ...test, expect: test.expect.filter(({ form }) => form !== 'can') }));
+  const awake: Transition['evaluatorOf'] = (state, resources) => evaluatorOf(withNobodySuspended(state), resources);
+  return {
+    ...verdict,
+    refusals: judge({ ...transition, documents: { ...documents, tests } }, awake, resourcesBefore).refusals,
+  };
 }

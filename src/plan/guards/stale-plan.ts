@@ -5,8 +5,11 @@ import { definitionKey } from '../definitions';
 import type { Plan, Refusal } from '../plan';
 import { liveDigest, type SavedPlan } from '../saved';
 
-const stepsOf = ({ changes, definitions = [] }: SavedPlan | Plan) =>
-  new Set([...changes.map(changeKey), ...definitions.map(definitionKey)]);
+const stepsOf = ({ changes, definitions = [] }: SavedPlan | Plan, withExpiry: boolean) =>
+  new Set([
+    ...changes.map((change) => changeKey(change) + ((withExpiry && change.expires) || '')),
+    ...definitions.map(definitionKey),
+  ]);
 
 const stale = (message: string): Refusal[] => [
   { code: 'StalePlan', message, hint: 'plan again, and review the new plan. There is no override' },
@@ -16,7 +19,9 @@ const stale = (message: string): Refusal[] => [
 export function stalePlan(saved: SavedPlan, fresh: Plan | undefined, snapshot: Snapshot): Refusal[] {
   if (saved.liveDigest !== liveDigest(snapshot)) return stale('the live state has moved since this plan was saved');
   if (!fresh) return [];
-  const [then, now] = [stepsOf(saved), stepsOf(fresh)];
+  // A plan without `remaining` was saved by a release that did not record expiry either.
+  const withExpiry = saved.remaining !== undefined;
+  const [then, now] = [stepsOf(saved, withExpiry), stepsOf(fresh, withExpiry)];
   const [gone, added] = [
     [...then].filter((step) => !now.has(step)).length,
     [...now].filter((step) => !then.has(step)).length,

@@ -1,11 +1,13 @@
+import { adminPowerIn } from '../../access/admin-power';
 import { lossesBetween } from '../../access/compare-roles';
 import { restsOn, type Decision, type Evaluator } from '../../access/evaluator';
 import { comesThrough, missingFrom, type Holding } from '../../access/holdings';
 import { peopleReached } from '../../access/impact';
 import { ask, sharedProbes, type Probe } from '../../access/probes';
 import { makeState, type State } from '../../access/state/state';
+import { peopleIn } from '../../access/state/teams';
 import { bindingsAfter, withDefinitions, withRoles, withSteps } from '../../access/state/with-steps';
-import { revokedBy, seatOf, type Change } from '../../core/binding';
+import { isTeam, revokedBy, seatOf, type Change } from '../../core/binding';
 import { groupBy, lazy, memoize } from '../../core/collections';
 import type { Definition } from '../../core/snapshot';
 import { isChange, stepKey, type Step } from '../../core/step';
@@ -61,6 +63,7 @@ export function trackReplacements(steps: Steps) {
   const { model, inventory } = before;
   const whole = withSteps(before, steps.changes, definitions);
   const [was, meant] = [evaluatorOf(before), evaluatorOf(whole)];
+  const [powerBefore, powerMeant] = [lazy(() => adminPowerIn(before)), lazy(() => adminPowerIn(whole))];
   const partial = partialState(steps, whole);
   const wantedRoles = withRoles(inventory.roles, [...definitions, ...skippedEdits]);
 
@@ -94,6 +97,12 @@ export function trackReplacements(steps: Steps) {
       const edited = withSteps(before, [], [edit]);
       const losses = lossesBetween(model, inventory.roles, edited.inventory.roles);
       return firstLoss(peopleReached(before, edited, []), ({ binding }) => losses(binding.grant).length > 0);
+    },
+    /** Someone whom a grant to their team would make an admin, only because their seat could not be removed. */
+    unintendedAdmin({ member, grant }: Change): string | undefined {
+      const [had, wanted] = [powerBefore(), powerMeant()];
+      if (!isTeam(member) || !wanted.isGivenBy(grant)) return undefined;
+      return peopleIn(outlook().left.state, [member]).find((person) => !wanted.has(person) && !had.has(person));
     },
     /** A role that a grant or a seat would give, and that is wider than the policies say because an edit was missed. */
     tooWideRole(grant: string): string | undefined {

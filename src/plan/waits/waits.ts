@@ -1,4 +1,4 @@
-import { isCarried, isTeam, revokedBy, TEAM, type Change } from '../../core/binding';
+import { isCarried, isTeam, revokedBy, seatOf, TEAM, type Change } from '../../core/binding';
 import { groupBy, lazy } from '../../core/collections';
 import { isChange, isDefinition, type Step } from '../../core/step';
 import { hasRootGrant, splitGrant, takesAway } from '../../models/grants';
@@ -24,7 +24,7 @@ export function trackWaits(steps: Steps): Waits {
   const [outsiders, keeping] = [new Set<string>(), new Set<string>()];
   const renamesNow = () => lazy(() => groupBy(findRenames(steps, rejected), ({ to }) => to));
   let renames = renamesNow();
-  let anyMissed = false;
+  let [anyMissed, seatsMissed] = [false, false];
   let editsMissed = steps.skippedEdits.length > 0;
 
   const isMembership = ({ member, grant }: Change) =>
@@ -33,6 +33,7 @@ export function trackWaits(steps: Steps): Waits {
   function missedChange(change: Change, held: boolean, code: string | undefined): void {
     const { action, member, grant } = change;
     if (action === 'add' && isMembership(change)) outsiders.add(member);
+    seatsMissed ||= action === 'remove' && seatOf(grant) !== undefined;
     if (held && takesAway(model, change)) keeping.add(member);
     const name = code === 'UnknownMember' ? member : code === 'UnknownResource' && splitGrant(model, grant).resource;
     if (!name || rejected.has(name)) return;
@@ -46,6 +47,8 @@ export function trackWaits(steps: Steps): Waits {
     const missing = [member, resource, role].find((name) => uncreated.has(name));
     if (missing) return `${missing} was not defined`;
     if (outsiders.has(member) && resource !== model.root) return `${member} was not given a role on ${model.root}`;
+    const stray = seatsMissed ? replacements().unintendedAdmin(change) : undefined;
+    if (stray) return `it would make ${stray} an admin, whose seat could not be removed`;
     const wide = editsMissed && !change.expired ? replacements().tooWideRole(grant) : undefined;
     return wide && `the role ${wide} still gives more than the policies say`;
   }
@@ -55,7 +58,7 @@ export function trackWaits(steps: Steps): Waits {
     const rename = mentionsIn(model, binding)
       .flatMap(({ name }) => renames().get(name) ?? [])
       .find(({ protects }) => protects(binding));
-    if (rename) return `${rename.from} seems to be another name of ${rename.to}`;
+    if (rename) return `${rename.from} seems to be another name of ${rename.to}; correct or delete it in the policies`;
     if (change.action === 'remove' && isMembership(change) && keeping.has(change.member))
       return 'leaving would take with it a binding that is held';
     return anyMissed ? replacements().whyRevokeWaits(change) : undefined;

@@ -8,6 +8,9 @@ import type { Connect } from '../provider';
 import { readPages } from './pages';
 import { respeller } from './spelling';
 
+/** These may be about one change. A bad token or a missing right is about them all, unless the reply names one. */
+const REJECTIONS = [400, 413, 422];
+
 export const connect: Connect<{ url: string }> = (context) => {
   const token = requireSecret(
     context.env,
@@ -39,7 +42,7 @@ export const connect: Connect<{ url: string }> = (context) => {
       if ('unknown' in reply) return { status: 'unknown', reason: reply.unknown };
       const answer = isRecord(reply.json) ? reply.json : {};
       if (reply.status === 409) return { status: 'stale' };
-      if (reply.status === 422) {
+      if (REJECTIONS.includes(reply.status) || (reply.status >= 400 && typeof answer.index === 'number')) {
         return {
           status: 'rejected',
           reason: client.explain(reply),

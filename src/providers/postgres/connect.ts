@@ -17,8 +17,8 @@ const ROLLED_BACK = 'The transaction was rolled back';
 
 const NO_EFFECT =
   'its statement had no effect; the caller must own the object or be in its owning role, and what a role granted before it became a superuser must be revoked by hand';
-/** A lost connection, a read-only one, a deadlock, a lack of resources, a lock that is held, or a shutdown. */
-const GENERAL_FAULT = /^(08|25|40|53|55P03|57|E[A-Z]+$)/;
+/** A lost connection, a read-only one, a deadlock, a lack of resources, or a shutdown. */
+const GENERAL_FAULT = /^(08|25|40|53|57|E[A-Z]+$)/;
 
 const HINTS: Record<string, string> = {
   '2BP01': 'this role has granted it onward; revoke that too, in the policies or by hand',
@@ -55,6 +55,8 @@ export const connect: Connect = ({ env, config: { timeout = 30 }, model }) => {
     for (let at = 0; at < statements.length; at += STATEMENTS_AT_ONCE) {
       const chunk = statements.slice(at, at + STATEMENTS_AT_ONCE);
       if (!(await attempt(query, chunk.map(({ sql }) => sql).join('; ')))) continue;
+      // The chunk has already waited in full for any lock that is held.
+      await query(`SET LOCAL lock_timeout = ${Math.min(1000, Math.ceil(timeout * 1000))}`);
       for (const { sql, step } of chunk.flatMap(({ parts }) => parts())) {
         const cause = await attempt(query, sql);
         if (cause)

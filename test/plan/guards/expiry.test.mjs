@@ -91,6 +91,15 @@ describe('an AccessTest', () => {
     expect((await space.json('plan')).refused).toEqual(['AccessTestFailed']);
   });
 
+  it.each([
+    ['cannot', 'admin:org', ['AccessTestFailed']],
+    ['can', 'viewer:org', []],
+  ])('of "%s", about someone suspended who is given %s', async (form, grant, refused) => {
+    const documents = [OWNERS, policy('p', ANN, grant), test({ member: ANN, [form]: 'deploy' })];
+    const live = [ROOT_ADMIN, bind(ANN, form === 'can' ? 'developer:org' : 'viewer:org')];
+    expect((await repository(documents, live, { facts: { suspended: [ANN] } }).json('plan')).refused).toEqual(refused);
+  });
+
   it('counts someone who is still invited', async () => {
     const documents = [
       OWNERS,
