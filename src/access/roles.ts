@@ -41,7 +41,7 @@ function ruleMatcher(rules: Rule[], actions: Actions, root: string): Powers['all
     for (const { action, matches, resources } of others) {
       if (!matches(permission)) continue;
       if (resources.length === 0) return action;
-      const asked = path === root ? path : fullPath(actions, action, path);
+      const asked = path === root ? path : fullPath(actions, permission, path);
       const found = resources.find(([, covers]) => covers(asked));
       if (found) return `${action} on ${found[0]}`;
     }

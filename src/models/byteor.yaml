@@ -27,6 +27,7 @@ permissions:
 oneRolePerResource: true
 nearestRoleDecides: true
 rootPermissions: [ViewOrg]
+rootOnly: [ManageOrgMemberships, ManageBilling]
 # Assumed: the permissions and the ranks are rebuilt from the descriptions of the roles. The name ManageBilling is ours.
 roles:
   viewer: { rank: 1, on: [project, org], permissions: [ViewOrg, ViewProject, ViewEnvironment] }

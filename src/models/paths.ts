@@ -9,7 +9,8 @@ const isBare = (resource: string, separators: string): boolean =>
 export function fullPath({ bareNames, separators }: Actions, action: string, resource: string): string {
   if (!bareNames || !isBare(resource, separators)) return resource;
   const separator = separators[0]!;
-  const entities = action.split(separator).slice(0, -1);
+  // An action with `**` has many entities, and the name may be of any of them.
+  const entities = action.includes('**') ? [] : action.split(separator).slice(0, -1);
   return [entities.join(`${separator}*${separator}`) || '**', resource].join(separator);
 }
 
