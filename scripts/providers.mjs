@@ -11,6 +11,20 @@ const TIMEOUT = {
   description: 'Seconds that one request may take. The default is 30.',
 };
 
+const FLAGS_OF_INIT = ['model', 'provider', 'ci', 'branch', 'format', 'config', 'now', 'help', 'version'];
+
+/** `init` writes a flag's text under the key of the same name, so anything else would be dropped or refused. */
+function checked(provider) {
+  const { type, config, init } = provider;
+  const isFit = (key) =>
+    /^[a-z]+$/.test(key) && !FLAGS_OF_INIT.includes(key) && config?.properties[key]?.type === 'string';
+  const unfit = Object.keys(init?.flags ?? {}).find((key) => !isFit(key));
+  if (unfit === undefined) return provider;
+  throw new Error(
+    `src/providers/${type}/provider.yaml: the flag "${unfit}" must be a string key under "config", in lower-case letters, and none of ${FLAGS_OF_INIT.join(', ')}`,
+  );
+}
+
 export function readProviders(root) {
   const pathOf = (type, file) => join(root, 'src/providers', type, file);
   const read = (type, file) => (existsSync(pathOf(type, file)) ? readFileSync(pathOf(type, file), 'utf8') : undefined);
@@ -18,7 +32,7 @@ export function readProviders(root) {
     .filter((entry) => entry.isDirectory())
     .map(({ name }) => name)
     .sort()
-    .map((type) => ({ type, ...parse(read(type, 'provider.yaml')), modelText: read(type, 'model.yaml') }));
+    .map((type) => checked({ type, ...parse(read(type, 'provider.yaml')), modelText: read(type, 'model.yaml') }));
 }
 
 /** Every provider that keeps no state file makes requests, and so takes a time-out. */

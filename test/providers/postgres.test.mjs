@@ -246,7 +246,7 @@ describe.each([14, 17])('PostgreSQL %i', (major) => {
 
   it('revokes the rest while another transaction holds one table', async () => {
     const space = await start([], { sql: 'GRANT SELECT ON orders TO ann; GRANT SELECT ON items TO bob' });
-    space.write({ 'rbac.yaml': space.read('rbac.yaml').replace('type: postgres', 'type: postgres\n  timeout: 1') });
+    space.write({ 'rbac.yaml': space.read('rbac.yaml').replace('type: postgres', 'type: postgres, timeout: 1') });
     const other = new pg.Client(space.env.DATABASE_URL);
     await other.connect();
     await other.query('BEGIN; GRANT INSERT ON orders TO cy');
