@@ -3,9 +3,9 @@ import { error, type Diagnostic } from '../core/diagnostic';
 import { quote } from '../core/text';
 import { partsOf, type Node } from './node';
 
-/** These only say what a value already is. Any other tag asks for something that rbac would not do. */
+/** These only say what a value already is. Any other tag, even a bare `!`, asks for what rbac would not do. */
 export const isPlainTag = (tag: string): boolean =>
-  /^(!|tag:yaml\.org,2002:(str|seq|map|int|float|bool|null|timestamp|merge))$/.test(tag);
+  /^tag:yaml\.org,2002:(str|seq|map|int|float|bool|null|timestamp|merge)$/.test(tag);
 
 const HINT = 'rbac would read the value as if the tag were not there; delete it, or quote text that starts with "!"';
 

@@ -18,6 +18,11 @@ it.each([
   ['StrayPiece 8', `${POLICY}---\n    - ${BOB}\n`],
   ['StrayPiece 8', `${POLICY}---\n    - user: bob@example.com\n`],
   ['StrayPiece 6', `${FLAT}...\n  - admin:org\n`],
+  ['StrayPiece 6', `${FLAT}---\nexpires: 2020-01-01\nticket: 1\n`],
+  ['StrayPiece 6', `${FLAT}---\nexpiry: 2020-01-01\n`],
+  ['StrayPiece 8', `${POLICY}---\nexpires_at: 2020-01-01\n`],
+  ['StrayPiece 8', `${POLICY}---\nname: x\nvalidUntil: 2020-01-01\n`],
+  ['UnknownTag 7', `${POLICY}    - ! ${BOB}\n`],
   ['StrayPiece 1', `expires: 2027-01-01\n---\n${FLAT}`],
   ['StrayPiece 6', `${start('Team')}  description: a\n---\n  external: true\n`],
   [
@@ -42,7 +47,9 @@ it.each([
 
 it.each([
   `${FLAT}---\nkind: Service\nspec: {image: !Ref a}\n---\nexpires: 2027-01-01\n`,
-  `${FLAT}---\ndomain: example.com\nexpires: 2027-01-01\n`,
+  `${FLAT}---\nkind: Certificate\nexpires: 2027-01-01\n`,
+  `${FLAT}---\nname: api\ndescription: A service\n`,
+  `${FLAT}---\ntype: service\nowner: web\n`,
   `description: Our policies\n---\n${FLAT}---\n`,
   `${FLAT}---\n- &bob ${BOB}\n---\n{name: y, members: [*bob], grants: [viewer:org]}\n`,
   `${FLAT}description: |\n  expires: when the audit ends\n  members: see the wiki\n  Replaces:\n  - ${BOB}\n`,
@@ -56,4 +63,29 @@ it('refuses an exclusion without quotes, which is a tag', async () => {
   expect((await workspace({ 'rbac.yaml': 'policies:\n  - .\n  - !drafts\n' }).json('lint')).codes).toEqual([
     'UnknownTag',
   ]);
+});
+
+const versioned = (apiVersion, kind, spec) => `apiVersion: ${apiVersion}\n${start(kind)}  ${spec}\n`;
+
+it.each([
+  [1, 'backstage.io/v1alpha1', 'Resource', '{type: database, owner: web}'],
+  [1, 'iam.aws.upbound.io/v1beta1', 'Role', '{forProvider: {path: /}}'],
+  [1, 'keyvault.azure.upbound.io/v1beta1', 'AccessPolicy', '{forProvider: {}}'],
+  [1, 'events.aws.upbound.io/v1beta1', 'Rule', '{forProvider: {}}'],
+  [1, 'crossplane.io/v1', 'Composition', '{base: {apiVersion: a.io/v1, kind: Role, spec: {forProvider: {}}}}'],
+  [0, 'example.com/v1', 'Resource', `{type: service, owner: "${ANN}"}`],
+  [0, 'example.com/v1', 'Team', '{description: Empty for now}'],
+  [0, 'backstage.io/v1alpha1', 'Team', `{members: ["${ANN}"]}`],
+])('skips %i of %s %s', async (skipped, ...parts) => {
+  const space = repository([OWNERS]).write({ 'policies/x.yaml': versioned(...parts) });
+  expect((await space.json('lint')).json).toMatchObject({ diagnostics: [], summary: { skipped } });
+});
+
+it.each([
+  ['UnknownKey', 'example.com/v1', 'Team', `{membres: ["${ANN}"]}`],
+  ['UnknownKey', 'ryvn.app/v1', 'Team', `{people: ["${ANN}"]}`],
+  ['UnknownKind', 'backstage.io/v1alpha1', 'Group', '{members: [ann]}'],
+  ['MissingKind', 'example.com/v1', 'AccessPolicy', '{policy: {members: [], grants: []}}'],
+])('gives %s for %s %s', async (code, ...parts) => {
+  expect(await lint(versioned(...parts))).toEqual([1, expect.stringContaining(code)]);
 });

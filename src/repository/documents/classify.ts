@@ -2,23 +2,27 @@ import { error, type Diagnostic } from '../../core/diagnostic';
 import { nearest } from '../../core/suggest';
 import { quote } from '../../core/text';
 import { child, itemsOf, partsOf, textOf, type Node } from '../../syntax/node';
-import { KINDS, KUBERNETES_RBAC } from './signs';
+import { isForeign } from './foreign';
+import { POLICY_KEYS, type Kind } from './keys';
+import { KINDS } from './signs';
 
-export type Kind = (typeof KINDS)[number] | 'FlatPolicy';
-
-const POLICY_KEYS = ['members', 'grants'];
-
-const nearKind = (word: string) => nearest(word.replace(/[\s_-]/g, ''), KINDS, word.length > 9 ? 2 : 1);
+const nearKind = (word: string) =>
+  nearest(word.replace(/[\s_-]/g, ''), KINDS, word.length > 9 ? 2 : 1) as Kind | undefined;
 
 const hasPolicyKey = (node: Node | undefined): boolean =>
   [...(node?.fields?.keys() ?? [])].some((key) => nearest(key.trim(), POLICY_KEYS, 1) && !/^numbers?$/i.test(key));
+
+function ourKind(node: Node): Kind | undefined {
+  const kind = KINDS.find((name) => name === textOf(node, 'kind'));
+  return kind && !isForeign(node, kind) ? kind : undefined;
+}
 
 /** Whether anything inside a foreign document is shaped like one of ours. Aliases are visited once. */
 function hidesOurs(node: Node, seen: Set<Node>): boolean {
   if (node.depth === 0 || seen.has(node)) return false;
   seen.add(node);
   if (node.fields?.has('grants') && node.fields.has('members')) return true;
-  if (node.fields?.has('spec') && KINDS.some((kind) => kind === textOf(node, 'kind'))) return true;
+  if (node.fields?.has('spec') && ourKind(node)) return true;
   return partsOf(node).some((inner) => hidesOurs(inner, seen));
 }
 
@@ -29,13 +33,11 @@ function hidesOurs(node: Node, seen: Set<Node>): boolean {
 export function classify(node: Node): Kind | Diagnostic | undefined {
   const kind = textOf(node, 'kind');
   const enveloped = node.fields?.has('spec') || node.fields?.has('metadata');
-  if (kind === 'AccessPolicy') return !enveloped && hasPolicyKey(node) ? 'FlatPolicy' : kind;
-  if (kind === 'Role' && !node.fields!.has('spec') && textOf(node, 'apiVersion')?.startsWith(KUBERNETES_RBAC))
-    return undefined;
-  const ours = KINDS.find((name) => name === kind);
-  if (ours) return ours;
+  const ours = ourKind(node);
+  if (ours) return ours === 'AccessPolicy' && !enveloped && hasPolicyKey(node) ? 'FlatPolicy' : ours;
 
-  const meant = kind === undefined ? undefined : nearKind(kind);
+  const near = kind === undefined ? undefined : nearKind(kind);
+  const meant = near && !isForeign(node, near) ? near : undefined;
   const fields = [...(node.fields ?? [])];
   const policyLike =
     hasPolicyKey(node) || fields.some(([key, field]) => nearest(key, ['spec']) && hasPolicyKey(field.node));
@@ -49,7 +51,8 @@ export function classify(node: Node): Kind | Diagnostic | undefined {
   }
   if (kind === undefined && !enveloped && hasPolicyKey(node)) return 'FlatPolicy';
   const slip = fields.find(
-    ([key, { node }]) => nearest(key, ['kind']) && typeof node.value === 'string' && nearKind(node.value),
+    ([key, { node }]) =>
+      key !== 'kind' && nearest(key, ['kind']) && typeof node.value === 'string' && nearKind(node.value),
   );
   if (slip) return error('UnknownKey', `${quote(slip[0])} is not a known key`, slip[1].key, 'did you mean "kind"?');
   if (policyLike || testLike) {

@@ -6,7 +6,7 @@ import type { Model } from '../../models/model';
 import { isProblem } from '../../models/spelling';
 import { textOf, type Node } from '../../syntax/node';
 import type { ParsedFile } from '../../syntax/yaml';
-import type { Kind } from './classify';
+import type { Kind } from './keys';
 import type { Documents, Named } from './documents';
 import { startReading, type Reading } from './entries';
 import { readPolicy, readTeam } from './read-policy';

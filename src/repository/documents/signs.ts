@@ -8,11 +8,14 @@ const SURE_KIND = key('kind', String.raw`["']?Access(?:Policy|Test)\b`);
 const COMMON_KIND = key('kind', String.raw`["']?(?:${KINDS.join('|')})\b`);
 const [SPEC, MEMBERS, GRANTS] = [key('spec'), key('members'), key('grants')] as const;
 
-/** Kubernetes has a kind named Role too. */
-export const KUBERNETES_RBAC = 'rbac.authorization.k8s.io/';
+/** The start of an `apiVersion` that may be another tool's: a domain, which is neither Ryvn's nor ours. */
+export const FOREIGN_GROUP = String.raw`(?![\w.-]*(?:ryvn|rbac-gitops))([\w-]+(?:\.[\w-]+)+)/`;
+
+const FOREIGN_API = key('apiVersion', `["']?${FOREIGN_GROUP}`);
+const OUR_BODY = key('members|maintainers|external|permissions|includes');
 
 /** Whether a text that cannot be parsed, such as a template, shows one of our documents. */
 export const showsOurs = (text: string): boolean =>
   SURE_KIND.test(text) ||
   (MEMBERS.test(text) && GRANTS.test(text)) ||
-  (COMMON_KIND.test(text) && SPEC.test(text) && (MEMBERS.test(text) || !text.includes(KUBERNETES_RBAC)));
+  (COMMON_KIND.test(text) && SPEC.test(text) && (OUR_BODY.test(text) || !FOREIGN_API.test(text)));

@@ -3,7 +3,8 @@ import type { Diagnostic } from '../../core/diagnostic';
 import type { Node } from '../../syntax/node';
 import { unknownTag, unknownTagsIn } from '../../syntax/tags';
 import type { ParsedFile } from '../../syntax/yaml';
-import { classify, type Kind } from './classify';
+import { classify } from './classify';
+import type { Kind } from './keys';
 import { isHead, isTail, strayPiece } from './pieces';
 
 type Verdict = ReturnType<typeof classify>;
@@ -24,8 +25,9 @@ function markPieces(candidates: Candidate[], { lenders }: ParsedFile): void {
   candidates.forEach((candidate, index) => {
     const { node, root, verdict } = candidate;
     if (verdict !== undefined || lenders.has(root)) return;
-    if (candidates[index - 1]?.verdict && isTail(node, node !== root)) candidate.verdict = strayPiece(node, 'above');
-    else if (candidates[index + 1]?.verdict && isHead(node)) candidate.verdict = strayPiece(node, 'below');
+    const [above, below] = [candidates[index - 1]?.verdict, candidates[index + 1]?.verdict];
+    if (typeof above === 'string' && isTail(node, above, node !== root)) candidate.verdict = strayPiece(node, 'above');
+    else if (typeof below === 'string' && isHead(node, below)) candidate.verdict = strayPiece(node, 'below');
   });
 }
 

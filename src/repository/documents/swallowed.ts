@@ -2,7 +2,7 @@ import { error, type Diagnostic } from '../../core/diagnostic';
 import type { Place } from '../../core/source';
 import { quote } from '../../core/text';
 import { child, type Node } from '../../syntax/node';
-import type { Kind } from './classify';
+import type { Kind } from './keys';
 import { KINDS } from './signs';
 
 // How the value after each key would start. Prose, such as "members: see the wiki", fits none of them.
