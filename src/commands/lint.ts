@@ -17,14 +17,15 @@ async function inspect(context: Context, paths: string[]) {
   const repository = whole
     ? await loadRepository(checkout.tree, checkout.config, { now: +context.now() })
     : await openPaths(context, checkout, paths);
-  const sound = whole && !repository.diagnostics.some(isError);
+  const found = [...repository.diagnostics, ...(checkout.config.scope?.faultsOn(() => []) ?? [])];
+  const sound = whole && !found.some(isError);
   const { refusals, diagnostics: warnings } = sound
     ? checkAdminsOffline(repository.system)
     : { refusals: [], diagnostics: [] };
   const refused = refusals.map(({ code, message, hint }) => error(code, message, undefined, hint));
   const { documents, desired } = repository.system;
   return {
-    diagnostics: [...inOrder([...repository.diagnostics, ...warnings]), ...refused],
+    diagnostics: [...inOrder([...found, ...warnings]), ...refused],
     refusals,
     summary: {
       files: documents.files,

@@ -2,6 +2,7 @@ import { createEvaluator, type Evaluator } from '../access/evaluator';
 import type { State } from '../access/state/state';
 import type { Resources } from '../access/visibility';
 import { bindingKey, changeKey, isCarried, revokedBy, seatOf, type Change } from '../core/binding';
+import { lazy } from '../core/collections';
 import { fail, failOnErrors, Failure, type Diagnostic } from '../core/diagnostic';
 import type { Definition } from '../core/snapshot';
 import { isChange, type Step } from '../core/step';
@@ -62,8 +63,15 @@ function requirePolicies(system: System, changes: Change[]): void {
   fail('NoPolicies', message, system.configFile, 'check "policies", or run "rbac import" to adopt what is live');
 }
 
+/** What is wrong with the rules that match nothing live. */
+function checkRules({ scope }: System, live: State, { only, offline, keep }: PlanRequest): Diagnostic[] {
+  const faults = scope?.faultsOn(lazy(() => [...live.byMember.values()].flat())) ?? [];
+  // Offline nothing tells whether a rule matches, and neither an expiry nor an apply under way waits for that.
+  return only || offline || keep ? faults.map((fault) => ({ ...fault, severity: 'warning' })) : faults;
+}
+
 /** A policy that is skipped reads as "revoke this". What has expired goes all the same, since a policy says so. */
-function refuseDoubts({ doubts, model }: System, changes: Change[]): void {
+function refuseDoubts(doubts: Diagnostic[], { model }: System, changes: Change[]): void {
   const revokes = doubts.length > 0 ? changes.filter((change) => takesAway(model, change) && !change.expired) : [];
   if (revokes.length === 0) return;
   const because = `, and this plan would revoke ${count(revokes.length, 'binding')}`;
@@ -74,7 +82,8 @@ function refuseDoubts({ doubts, model }: System, changes: Change[]): void {
 export function findSteps(system: System, before: State, request: PlanRequest): Steps {
   const { documents, scope } = system;
   const { keep = () => true, base, offline } = request;
-  const diagnostics = [...system.warnings, ...checkVocabulary(documents, before)];
+  const ruleFaults = checkRules(system, before, request);
+  const diagnostics = [...system.warnings, ...ruleFaults, ...checkVocabulary(documents, before)];
   const found = differences(system, before, request, diagnostics);
   const { definitions, skippedEdits } = planDefinitions(documents, before, request, diagnostics);
   failOnErrors(diagnostics);
@@ -86,7 +95,7 @@ export function findSteps(system: System, before: State, request: PlanRequest): 
   };
   const feasible = request.only ? found.changes : checkFeasibility(found.changes, found.desired, before, diagnostics);
   const changes = checkMembership(feasible, comparison, diagnostics).filter(keep);
-  refuseDoubts(system, changes);
+  refuseDoubts([...system.doubts, ...(offline || request.keep ? [] : ruleFaults)], system, changes);
   requirePolicies(system, changes);
 
   const carried = new Set(changes.filter(isCarried).map(bindingKey));

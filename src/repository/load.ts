@@ -2,7 +2,6 @@ import { collect, error, inOrder, isError, warning, type Diagnostic } from '../c
 import type { ParsedFile } from '../syntax/yaml';
 import { compile } from './compile/compile';
 import type { Config } from './config/load';
-import { doubtfulRules } from './config/rule-checks';
 import type { Documents } from './documents/documents';
 import { parseFiles } from './documents/files';
 import { readDocuments } from './documents/read';
@@ -64,8 +63,7 @@ function noPolicies({ file }: Config): Diagnostic {
 export async function loadRepository(tree: Tree, config: Config, options: LoadOptions): Promise<Repository> {
   const { now, earlier } = options;
   const found: Diagnostic[] = [];
-  const { files, warnings, doubts: skipped } = await readFiles(tree, config, options, found);
-  const doubts = inOrder([...skipped, ...doubtfulRules(config)]);
+  const { files, warnings, doubts } = await readFiles(tree, config, options, found);
   const sameModel = earlier && meaningOf(earlier.config.model) === meaningOf(config.model);
   const documents = readDocuments(files, config.model, found, sameModel ? earlier.system.documents : undefined);
   const system = compileSystem(config, documents, now, found);
@@ -75,7 +73,7 @@ export async function loadRepository(tree: Tree, config: Config, options: LoadOp
   return {
     config,
     files,
-    system: { ...system, warnings: diagnostics.filter((item) => !isError(item)), doubts },
+    system: { ...system, warnings: diagnostics.filter((item) => !isError(item)), doubts: inOrder(doubts) },
     diagnostics,
   };
 }

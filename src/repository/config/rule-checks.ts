@@ -5,7 +5,7 @@ import { nearest } from '../../core/suggest';
 import { quote, some } from '../../core/text';
 import { namingOf, seatRoles } from '../../models/grants';
 import type { Model } from '../../models/model';
-import { misnamed, withoutColonSpaces } from '../../models/spelling';
+import { misnamed } from '../../models/spelling';
 import { unrenderedIn } from '../../syntax/template';
 import type { ScopeRule } from './config';
 
@@ -77,12 +77,14 @@ function memberFault(pattern: string, model: Model): string | undefined {
   return words[1] === '' ? `did you mean "${pattern}*"?` : unknownWord(words[0]!, 'a kind of member', kinds);
 }
 
-/** A grant has a role first, and a name last unless it is on the root. */
-function missingPart([first = '', second = '', ...rest]: string[], model: Model): string | undefined {
+/** A grant has a role first, and a name last unless it is on the root. No backend has one that lacks either. */
+export function checkGrantShape({ grant = '', at }: ScopeRule, model: Model): Diagnostic[] {
+  const [first = '', second = '', ...rest] = grant.split(':');
   const isType = (word: string) => word === 'team' || model.types.has(word);
-  if (rest.length > 0) return undefined;
-  if (isType(first) && !model.roles.has(first) && second !== model.root) return `did you mean "*:${first}:${second}"?`;
-  return isType(second) ? `did you mean "${first}:${second}:*"?` : undefined;
+  const lacksRole = isType(first) && !model.roles.has(first) && second !== model.root;
+  if (rest.length > 0 || !grant.includes(':') || !(lacksRole || isType(second))) return [];
+  const hint = `did you mean "${lacksRole ? `*:${grant}` : `${grant}:*`}"?`;
+  return [error('InvalidPattern', `${quote(grant)} can match nothing`, at, hint)];
 }
 
 function explainGrant(words: string[], model: Model): string {
@@ -108,11 +110,10 @@ function grantFault(pattern: string, model: Model): string | undefined {
   const slip =
     !types.includes(type) && !isPattern(type) && !types.includes(words[2]!) && meantBy(type, [...model.types.keys()]);
   const possible = !slip && types.some((known) => fits(words, grantSlots(model, known)));
-  return missingPart(words, model) ?? (possible ? undefined : explainGrant(words, model));
+  return possible ? undefined : explainGrant(words, model);
 }
 
-/** A rule that can match nothing would expose what it was meant to protect. */
-export function checkIgnoreRule({ member, grant, at }: ScopeRule, model: Model): Diagnostic[] {
+function impossible({ member, grant, at }: ScopeRule, model: Model): Diagnostic[] {
   const check = (pattern: string | undefined, fault: typeof memberFault) => {
     const hint = pattern && (unrenderedIn(pattern) ? 'nothing fills in variables here' : fault(pattern, model));
     return hint ? [error('InvalidPattern', `${quote(pattern)} can match nothing`, at, hint)] : [];
@@ -120,17 +121,20 @@ export function checkIgnoreRule({ member, grant, at }: ScopeRule, model: Model):
   return [...check(member, memberFault), ...check(grant, grantFault)];
 }
 
+/** No policy could name `user:break-glass` where users are addresses, but a backend may still have such a member. */
+function improbable({ member = '*', at }: ScopeRule, model: Model): Diagnostic[] {
+  const naming = model.memberKinds.get(kindOf(member));
+  const fault = naming && !isPattern(member) && misnamed(nameOf(member), naming);
+  const hint = `correct it; or, if the backend has such a member, write "${member}*"`;
+  return fault ? [warning('InvalidPattern', `${fault}, so this rule may protect nobody`, at, hint)] : [];
+}
+
+/** A rule that can match nothing would expose what it was meant to protect. */
+export const checkIgnoreRule = (rule: ScopeRule, model: Model): Diagnostic[] => [
+  ...impossible(rule, model),
+  ...improbable(rule, model),
+];
+
 /** A `manage` rule that matches nothing exposes nothing, so only one that looks like a slip is an error. */
 export const checkManageRule = (rule: ScopeRule, model: Model): Diagnostic[] =>
-  checkIgnoreRule(rule, model).filter(({ hint }) => hint?.includes('did you mean'));
-
-/** No policy could name `user:break-glass` where users are addresses, but a backend may still have such a member. */
-export function doubtfulRules({ ignore, model }: { ignore: ScopeRule[]; model: Model }): Diagnostic[] {
-  return ignore.flatMap(({ member = '*', at }) => {
-    const written = withoutColonSpaces(member);
-    const naming = model.memberKinds.get(kindOf(written).toLowerCase());
-    const fault = naming && !isPattern(written) && misnamed(nameOf(written), naming);
-    const hint = `correct it; or, if the backend has such a member, write "${written}*"`;
-    return fault ? [warning('InvalidPattern', `${fault}, so this rule may protect nobody`, at, hint)] : [];
-  });
-}
+  impossible(rule, model).filter(({ hint }) => hint?.includes('did you mean'));

@@ -1,4 +1,4 @@
-import { kindOf } from '../../core/binding';
+import { kindOf, type Binding } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { error, failOnErrors, type Diagnostic } from '../../core/diagnostic';
 import { glob, isPattern, type Matcher } from '../../core/pattern';
@@ -8,7 +8,7 @@ import { namingOf, splitGrant } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
 import type { ConfigFile, ScopeRule } from './config';
-import { checkIgnoreRule, checkManageRule } from './rule-checks';
+import { checkGrantShape, checkIgnoreRule, checkManageRule } from './rule-checks';
 
 /** The part of a system that `manage` and `ignore` leave to this repository. */
 export interface Scope {
@@ -16,6 +16,11 @@ export interface Scope {
   excludes: (member: string, grant: string) => 'ignored' | 'unmanaged' | undefined;
   /** The patterns of members that `ignore` has. */
   ignoredMembers: string[];
+  /**
+   * What the model has against the rules that match none of these live bindings. A backend may hold what the model
+   * does not know, so a rule that matches there is sound.
+   */
+  faultsOn: (live: () => Binding[]) => Diagnostic[];
 }
 
 /**
@@ -60,13 +65,13 @@ export function scopeOf({ manage, ignore }: ConfigFile, model: Model): Scope | u
         [model.root, 'team', ...model.types.keys()],
       ];
   const compile = (rule: ScopeRule, check: typeof checkIgnoreRule) => {
-    const before = diagnostics.length;
     const member = rule.member && respell(rule.member, memberWords, rule, diagnostics);
     const grant = rule.grant && respell(rule.grant, grantWords, rule, diagnostics);
-    if (diagnostics.length === before) diagnostics.push(...check({ member, grant, at: rule.at }, model));
+    const respelt = { member, grant, at: rule.at };
+    diagnostics.push(...checkGrantShape(respelt, model));
     const isMember = matcher(member, (text) => model.memberKinds.get(kindOf(text))?.foldCase);
     const isGrant = matcher(grant, (text) => namingOf(model, splitGrant(model, text).type)?.foldCase);
-    return (who: string, what: string) => isGrant(what) && isMember(who);
+    return { matches: (who: string, what: string) => isGrant(what) && isMember(who), faults: check(respelt, model) };
   };
   const [managed, ignored] = [
     manage.map((rule) => compile(rule, checkManageRule)),
@@ -75,9 +80,13 @@ export function scopeOf({ manage, ignore }: ConfigFile, model: Model): Scope | u
   failOnErrors(diagnostics);
   return {
     excludes(member, grant) {
-      if (ignored.some((matches) => matches(member, grant))) return 'ignored';
-      return managed.length === 0 || managed.some((matches) => matches(member, grant)) ? undefined : 'unmanaged';
+      if (ignored.some(({ matches }) => matches(member, grant))) return 'ignored';
+      return managed.length === 0 || managed.some(({ matches }) => matches(member, grant)) ? undefined : 'unmanaged';
     },
+    faultsOn: (live) =>
+      [...managed, ...ignored].flatMap(({ matches, faults }) =>
+        faults.length > 0 && live().some(({ member, grant }) => matches(member, grant)) ? [] : faults,
+      ),
     ignoredMembers: ignore.flatMap(({ member }) => (member ? withoutColonSpaces(member) : [])),
   };
 }
