@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fail, Failure, warning, type Diagnostic } from '../core/diagnostic';
 import { count } from '../core/text';
 import { configAt, openCommit, repositoryAt } from './commit';
-import type { ProviderConfig } from './config/config';
+import { stateFileOf, withStateFile, type ProviderConfig } from './config/config';
 import type { Repository } from './load';
 import { standingCommits, type Landed } from './merges';
 import { readPipelines } from './pipeline-files';
@@ -26,6 +28,14 @@ export interface Base {
   /** The policies of one of the commits, if they can all be read. */
   systemAt: (commit: string) => Promise<System | undefined>;
   trustedProvider: () => Promise<ProviderConfig>;
+}
+
+/** A provider that was configured in the folder `old`. Its state file is where it was, unless it has moved along. */
+function seenFrom(root: string, old: string, provider: ProviderConfig): ProviderConfig {
+  const written = stateFileOf(provider);
+  if (written === undefined || old === root) return provider;
+  const path = resolve(old, written);
+  return existsSync(path) ? withStateFile(provider, relativePath(root, path)) : provider;
 }
 
 export async function openBase(root: string, ref: string, head: Repository): Promise<Base> {
@@ -53,13 +63,13 @@ export async function openBase(root: string, ref: string, head: Repository): Pro
 
   /** From the ref itself: a branch chooses its own merge base, and could choose one with an address long given up. */
   async function trustedProvider(): Promise<ProviderConfig> {
-    const config = await configAt(tip === commit ? opened : await openCommit(git, tip, root, head.config.file)).catch(
-      (cause: unknown) => {
-        if (!(cause instanceof Failure)) throw cause;
-      },
-    );
+    const trusted = tip === commit ? opened : await openCommit(git, tip, root, head.config.file);
+    const config = await configAt(trusted).catch((cause: unknown) => {
+      if (!(cause instanceof Failure)) throw cause;
+    });
+    if (config?.provider) return seenFrom(root, trusted.root, config.provider);
     const message = `${ref} has no ${config ? 'provider' : 'readable configuration'}, and a change is not trusted to say where credentials go`;
-    return config?.provider ?? fail('NoProvider', message, undefined, 'use --offline, or merge the provider first');
+    return fail('NoProvider', message, undefined, 'use --offline, or merge the provider first');
   }
 
   async function systemAt(id: string): Promise<System | undefined> {

@@ -76,3 +76,25 @@ it.each([
   space.write({ ...system('new', BOB, 'new.json'), 'new/live.json': snapshot([ROOT_ADMIN]) }).commit();
   expect((await space.json('plan -C new --base main')).codes).toEqual(['NoProvider']);
 });
+
+it('finds the state file of the base when only the configuration is moved', async () => {
+  const space = onBranch(workspace({ ...system('.', ANN), 'live.json': snapshot([ROOT_ADMIN]) }));
+  const moved = yaml({ policies: ['../policies'], provider: { type: 'file', path: 'other.json' } });
+  space.write({ 'rbac.yaml': null, 'access/rbac.yaml': moved, 'access/other.json': snapshot([]) }).commit();
+  const { codes, changes } = await space.json('plan -C access --base HEAD~1');
+  expect([codes, changes]).toEqual([[], [`add ${ANN} viewer:org`]]);
+});
+
+it('finds a state file that moves with its folder', async () => {
+  const space = onBranch(workspace({ ...system('a', ANN, 'state.json'), 'a/state.json': snapshot([ROOT_ADMIN]) }));
+  space.git('mv', 'a', 'b');
+  space.commit();
+  expect((await space.json('plan -C b --base HEAD~1')).changes).toEqual([`add ${ANN} viewer:org`]);
+});
+
+it('keeps the state file of a moved configuration inside the repository', async () => {
+  const outside = workspace({ 'live.json': snapshot([ROOT_ADMIN]) });
+  const space = onBranch(workspace(system('a', ANN, outside.path('live.json'))));
+  space.git('mv', 'a', 'b');
+  expect((await space.json('plan -C b --base main')).codes).toEqual(['OutsideRepository']);
+});

@@ -68,6 +68,11 @@ export function parseConfig(bytes: Buffer, file: string): ConfigFile {
   };
 }
 
+export const withStateFile = (provider: ProviderConfig, path: string): ProviderConfig => ({
+  ...provider,
+  [backendOf(provider.type).stateFile!]: path,
+});
+
 export function stateFileOf(provider: ProviderConfig): string | undefined {
   const key = backendOf(provider.type).stateFile;
   return key && (provider[key] as string);
