@@ -41,7 +41,7 @@ async function readFiles(tree: Tree, config: Config, options: LoadOptions, diagn
   const paths = (files ?? found!.files).filter((path) => !own.has(path));
   await tree.preload?.(paths);
   const parsed = parseFiles(tree, paths, diagnostics, earlier?.files);
-  return { files: parsed, ...(await survey(tree, found, parsed)) };
+  return { files: parsed, ...(await survey(tree, config.policies, found, parsed)) };
 }
 
 function compileSystem(config: Config, documents: Documents, now: number, diagnostics: Diagnostic[]) {

@@ -20,6 +20,7 @@ async function outcome(space, line) {
 
 async function expectDoubt(space, code, file) {
   expect(await outcome(space, 'lint')).toEqual([0, `warning ${code} ${file}`]);
+  expect((await space.json('lint')).json.diagnostics[0].hint).toContain('"!');
   expect(await outcome(space, 'apply --yes')).toEqual([1, `error ${code} ${file}`]);
   expect(space.live()).toContain(`${ANN} viewer:org`);
   expect(await outcome(space, 'plan --no-prune')).toEqual([0, `warning ${code} ${file}`]);
@@ -33,6 +34,16 @@ describe('is a warning until a plan would revoke', () => {
       text,
     ]),
     ['EmptyFile', 'x.json', ''],
+    ['EmptyFile', 'web/x.yaml', '---\n'],
+    ['EmptyFile', 'a/b/c/vault.yaml', ''],
+    ['PlaceholderFile', 'a/b/c/x.json', LFS],
+    ['PlaceholderFile', 'x.yaml', '404: Not Found'],
+    ['PlaceholderFile', 'x.json', '{"message":"Not Found"}'],
+    ['PlaceholderFile', 'x.yaml', '$ref: ../x.yaml\n'],
+    ['SuspiciousFile', 'x.yaml', yaml({ apiVersion: 'v1', kind: 'ConfigMap', data: { 'view.yaml': VIEW } })],
+    ['SuspiciousFile', 'templates/x.yaml.j2', VIEW],
+    ['SuspiciousFile', 'prod/main.yaml.j2', VIEW],
+    ['SuspiciousFile', 'x.yaml.template', VIEW],
     ['PlaceholderFile', 'x.yaml', LFS],
     ['PlaceholderFile', 'x.json', LFS],
     ['PlaceholderFile', 'x.yaml', '../shared/x.yaml'],
@@ -67,6 +78,27 @@ describe('is a warning until a plan would revoke', () => {
       'SuspiciousFile',
       'policies/x.yaml.j2',
     ));
+
+  it('a policy with an ending that the glob lacks', () =>
+    expectDoubt(
+      withFiles({ 'x.yml': VIEW, 'ci.yml': 'a: b' }, { policies: ['policies/*.yaml'] }),
+      'SuspiciousFile',
+      'policies/x.yml',
+    ));
+
+  it('an empty list beside policies in JSON', () =>
+    expectDoubt(
+      withFiles({ 'x.json': '[]', 'y.json': policy('y', BOB, 'viewer:org') }),
+      'EmptyFile',
+      'policies/x.json',
+    ));
+
+  it.each([
+    ['EmptyFile', ''],
+    ['PlaceholderFile', LFS],
+  ])('%s in a folder of its own, with no policies key', (code, content) =>
+    expectDoubt(withFiles({}, { policies: undefined }).write({ 'a/b/x.yaml': content }), code, 'a/b/x.yaml'),
+  );
 
   it('also when its folder is named, and no longer once it is excluded', async () => {
     const files = { 'x.yaml.j2': VIEW, 'other/rbac.yaml': 'model: ryvn' };
@@ -131,6 +163,28 @@ it.each([
 ])('says nothing of %s', async (_, files) => {
   const result = await withFiles(files).json('plan');
   expect([result.code, result.codes, result.changes]).toEqual([0, [], [`remove ${ANN} viewer:org`]]);
+});
+
+describe.each([
+  ['among the policies', 'policies/', {}],
+  ['with no policies key', '', { policies: undefined }],
+])("another tool's files %s", (_, folder, config) => {
+  const CHART = { 'c/Chart.yaml': 'name: c\nversion: 1\n' };
+  it.each([
+    { 'cdk.context.json': '{}', 'data/list.json': '[]', 'version.json': '"1.2.3"', 'answer.json': '42' },
+    { 'roles/web/defaults/main.yml': '---\n# defaults file for web\n' },
+    { ...CHART, 'c/values.yaml': '', 'c/ci/default-values.yaml': '{}', 'c/crds/none.yaml': '' },
+    { 'group_vars/vault.yml': '$ANSIBLE_VAULT;1.1;AES256\n6162\n' },
+    { 'secrets.yaml.gpg': 'x', 'secrets.yaml.enc': 'x', 'dump.json.gz': 'x' },
+    { 'app/rbac.yaml': 'policies: [{name: a, effect: allow}]', 'api/rbac.yaml': 'model: a.conf\npolicy: a.csv\n' },
+    { 'templates/main.yaml.j2': VIEW, 'new-policy.yaml.template': VIEW },
+    { 'venv/lib/x.json': '{}', 'venv/x.yaml': '', 'venv/y.yaml': '{}' },
+  ])('raise no doubt: %j', async (files) => {
+    const placed = Object.entries(files).map(([name, content]) => [folder + name, content]);
+    const space = onBranch(withFiles({}, config)).write({ '.gitignore': 'venv\n', ...Object.fromEntries(placed) });
+    const result = await space.json('plan');
+    expect([result.code, result.codes, result.changes]).toEqual([0, [], [`remove ${ANN} viewer:org`]]);
+  });
 });
 
 it("says nothing of an editor's lock, or of the file that its own output goes to", async () => {
@@ -222,6 +276,19 @@ describe('in git', () => {
     space.git('sparse-checkout', 'set', ...patterns);
     await expectDoubt(space, 'NotCheckedOut', file);
     expect((await space.spawn('lint --strict', { env: { PATH: '' } })).stdout).toContain('NotCheckedOut');
+  });
+
+  it.each([
+    ['web/x.yaml', []],
+    ['web', ['--sparse-index']],
+  ])('with no policies key, doubts only the policy in %s that a sparse checkout leaves out', async (file, flags) => {
+    const others = { 'app/package.json': '{}', 'app/compose.yaml': 'services: {}' };
+    const space = onBranch(withFiles({}, { policies: undefined }).write({ ...others, 'web/x.yaml': VIEW }));
+    space.git('sparse-checkout', 'set', '--cone', ...flags, 'policies', 'web');
+    expect(await outcome(space, 'lint')).toEqual([0]);
+    space.git('sparse-checkout', 'set', 'policies');
+    await expectDoubt(space, 'NotCheckedOut', file);
+    expect((await space.spawn('lint', { env: { PATH: '' } })).stdout).toContain(`${file} is left out`);
   });
 
   it('warns of an ignored policy, which is read all the same, and quietly does not without git', async () => {

@@ -19,3 +19,13 @@ export const showsOurs = (text: string): boolean =>
   SURE_KIND.test(text) ||
   (MEMBERS.test(text) && GRANTS.test(text)) ||
   (COMMON_KIND.test(text) && SPEC.test(text) && (OUR_BODY.test(text) || !FOREIGN_API.test(text)));
+
+/** Commenting documents out is a decision that a reviewer sees. This is what the comments of a text would say. */
+export const commentsIn = (text: string): string =>
+  Array.from(text.matchAll(/^[ \t]*#+ ?(.*)/gm), ([, comment]) => comment).join('\n');
+
+/** What follows a sentence is an example. A heading passes for a comment, and so is no sentence. */
+export const beforeProse = (text: string): string => text.split(/^[A-Za-z](?![\w-]*["']? *[:=])/m, 1)[0]!;
+
+/** Whether a value that is text is itself a policy or a team. */
+export const spellsOurs = (text: string): boolean => MEMBERS.test(text) && showsOurs(beforeProse(text));

@@ -63,3 +63,6 @@ export function sortByKind(files: ParsedFile[], diagnostics: Diagnostic[]) {
 }
 
 export const holdsOurs = (file: ParsedFile): boolean => candidatesIn(file).some(({ verdict }) => verdict !== undefined);
+
+export const foreignIn = (file: ParsedFile): Node[] =>
+  candidatesIn(file).flatMap(({ node, verdict }) => (verdict === undefined ? node : []));

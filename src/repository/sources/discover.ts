@@ -69,8 +69,8 @@ export async function search(tree: Tree, rules: PathRule[], diagnostics: Diagnos
   /** Says whether the file is one to read. `names` are those in its folder. */
   function take(path: string, target: string, { wanted }: Area, names: ReadonlySet<string>): boolean {
     const [folder, name] = [posix.dirname(path), posix.basename(path)];
-    if (POLICY_FILE.test(name)) return wanted(path) && Boolean(found.add(target));
-    const originals = originalsOf(name);
+    if (POLICY_FILE.test(name) && wanted(path)) return Boolean(found.add(target));
+    const originals = originalsOf(name).filter((original) => original !== name);
     if (wanted(path) && NEARLY_POLICY_FILE.test(name)) diagnostics.push(nearMiss(path));
     else if (originals.some((original) => names.has(original))) return false;
     else if (wanted(path) || originals.some((original) => wanted(inside(folder, original)))) others.add(path);

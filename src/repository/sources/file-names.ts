@@ -22,8 +22,18 @@ const PROSE = endingIn('md mdx markdown rst adoc txt');
 
 export const mayBeProse = (name: string): boolean => PROSE.test(name) || !name.includes('.');
 
-/** A policy file's name, with the ending of a cloud drive's stub, a shortcut, a download, a cipher or an archive. */
-export const isStandIn = (name: string): boolean =>
-  /\.(ya?ml|json)\.(icloud|cloud|nextcloud|owncloud|dvc|lnk|part|crdownload|gpg|pgp|asc|age|enc|secret|gz)$/i.test(
-    name,
-  );
+const SCAFFOLD = /^_?(new[._-](policy|team|role)|example|sample|skeleton|scaffold|starter|template)\./i;
+const BLANK_TO_FILL = /CHANGE[_-]?ME|REPLACE[_-]?ME|<[a-z][\w -]*>/i;
+
+/** A template that people copy and fill in, which no tool renders. */
+export const isScaffold = (name: string, text: string): boolean =>
+  SCAFFOLD.test(name) || (/\.template$/i.test(name) && BLANK_TO_FILL.test(text));
+
+const STUB = endingIn('icloud cloud nextcloud owncloud dvc lnk part crdownload');
+const PACKED = endingIn('gpg pgp asc age enc secret gz');
+
+/** The policy file that a name stands in for: as a cloud drive's stub, a shortcut or a download, or else packed. */
+export function standsFor(name: string): { original: string; packed: boolean } | undefined {
+  const original = /^\.?(.*\.(?:ya?ml|json))\.\w+$/i.exec(name)?.[1];
+  return original && (STUB.test(name) || PACKED.test(name)) ? { original, packed: PACKED.test(name) } : undefined;
+}

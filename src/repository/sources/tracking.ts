@@ -18,6 +18,8 @@ export interface Tracking {
   /** Whether git has a path. Nothing where there is no index to ask. */
   tracks: (path: string) => boolean | undefined;
   ignoredAmong: (paths: string[]) => Promise<string[]>;
+  /** The YAML and JSON files that git has with such a line, checked out or not. Nothing if it cannot tell. */
+  search: (line: string) => Promise<string[] | undefined>;
 }
 
 /** A file browser may leave a hidden file in any folder, and a checkout that failed leaves .git. */
@@ -37,16 +39,26 @@ function emptySubmodules(top: string): string[] {
   return paths.filter((path) => isEmptyFolder(join(top, path)));
 }
 
-/** Git's own answer, since its rules come from many files. Without git there is none. */
-async function checkIgnore(top: string, paths: string[]): Promise<string[]> {
+/** The paths that git lists. There is no answer without git, or where it lacks a file that it would have to fetch. */
+async function listedByGit(top: string, args: string[], input = ''): Promise<string[] | undefined> {
   const { spawnSync } = await import('node:child_process');
   // In a hook these name the outer repository, which would be the wrong one for a submodule.
-  const env = { ...process.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined };
-  const input = paths.map((path) => `./${path}\0`).join('');
+  const outer = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined };
+  const env = { ...process.env, ...outer, GIT_NO_LAZY_FETCH: '1', GIT_ALLOW_PROTOCOL: '', LC_ALL: 'C' };
   const options = { cwd: top, env, input, encoding: 'utf8', timeout: 10_000, maxBuffer: Infinity } as const;
-  const { status, stdout } = spawnSync('git', ['check-ignore', '-z', '--stdin'], options);
-  return status === 0 ? stdout.split('\0').filter(Boolean) : [];
+  const { status, stdout, stderr } = spawnSync('git', args, options);
+  const answered = (status === 0 || status === 1) && !/^(error|fatal):/m.test(stderr);
+  return answered ? stdout.split('\0').filter(Boolean) : undefined;
 }
+
+/** Git's own answer, since its rules come from many files. */
+async function checkIgnore(top: string, paths: string[]): Promise<string[]> {
+  const input = paths.map((path) => `./${path}\0`).join('');
+  return (await listedByGit(top, ['check-ignore', '-z', '--stdin'], input)) ?? [];
+}
+
+const GREP = ['grep', '--cached', '--recurse-submodules', '--no-color', '-lzE'];
+const POLICY_FILES = ['yaml', 'yml', 'json'].map((ending) => `:(icase)*.${ending}`);
 
 /** One repository: the outer one, or a submodule that is checked out. `prefix` leads to it from the outer one. */
 function repositoriesFrom(top: string, prefix: string) {
@@ -114,5 +126,6 @@ export function trackingOf(root: string): Tracking {
     tracks: (path) => (tracked.size > 0 ? tracked.has(fromTop(path)) : undefined),
     inRepository: repository !== undefined,
     ignoredAmong,
+    search: async (line) => (await listedByGit(top, [...GREP, line, '--', ...POLICY_FILES]))?.map(fromRoot),
   };
 }
