@@ -4,6 +4,7 @@ import { fail, Failure, warning, type Diagnostic } from '../core/diagnostic';
 import { count } from '../core/text';
 import { configAt, openCommit, repositoryAt } from './commit';
 import { stateFileOf, withStateFile, type ProviderConfig } from './config/config';
+import { hollowedSince } from './hollowed';
 import type { Repository } from './load';
 import { standingCommits, type Landed } from './merges';
 import { readPipelines } from './pipeline-files';
@@ -23,6 +24,8 @@ export interface Base {
   repository?: Repository;
   broken: boolean;
   diagnostics: Diagnostic[];
+  /** The doubts about the working tree that only the base can raise. */
+  doubts: Diagnostic[];
   /** The pipelines that run rbac, at the merge base and in the working tree. */
   pipelines: { before: Map<string, string>; after: Map<string, string> };
   /** The policies of one of the commits, if they can all be read. */
@@ -90,6 +93,7 @@ export async function openBase(root: string, ref: string, head: Repository): Pro
     repository,
     broken: problem !== undefined,
     diagnostics,
+    doubts: repository ? hollowedSince(repository, head, (path) => relativePath(root, resolve(opened.root, path))) : [],
     trustedProvider,
   };
 }

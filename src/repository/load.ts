@@ -15,6 +15,8 @@ import { DEFAULT_SYSTEM, hasNoPolicies, type System } from './system';
 /** What one tree of files says. With any error among its diagnostics it is incomplete, and must not be planned. */
 export interface Repository {
   config: Config;
+  /** Every file that was read. `files` lacks those that turned out to be the output of rbac. */
+  paths: string[];
   files: ParsedFile[];
   system: System;
   diagnostics: Diagnostic[];
@@ -41,7 +43,7 @@ async function readFiles(tree: Tree, config: Config, options: LoadOptions, diagn
   const paths = (files ?? found!.files).filter((path) => !own.has(path));
   await tree.preload?.(paths);
   const parsed = parseFiles(tree, paths, diagnostics, earlier?.files);
-  return { files: parsed, ...(await survey(tree, config.policies, found, parsed)) };
+  return { paths, files: parsed, ...(await survey(tree, config.policies, found, parsed)) };
 }
 
 function compileSystem(config: Config, documents: Documents, now: number, diagnostics: Diagnostic[]) {
@@ -63,7 +65,7 @@ function noPolicies({ file }: Config): Diagnostic {
 export async function loadRepository(tree: Tree, config: Config, options: LoadOptions): Promise<Repository> {
   const { now, earlier } = options;
   const found: Diagnostic[] = [];
-  const { files, warnings, doubts } = await readFiles(tree, config, options, found);
+  const { paths, files, warnings, doubts } = await readFiles(tree, config, options, found);
   const sameModel = earlier && meaningOf(earlier.config.model) === meaningOf(config.model);
   const documents = readDocuments(files, config.model, found, sameModel ? earlier.system.documents : undefined);
   const system = compileSystem(config, documents, now, found);
@@ -72,6 +74,7 @@ export async function loadRepository(tree: Tree, config: Config, options: LoadOp
   const diagnostics = inOrder([...found, ...warnings, ...doubts]);
   return {
     config,
+    paths,
     files,
     system: { ...system, warnings: diagnostics.filter((item) => !isError(item)), doubts: inOrder(doubts) },
     diagnostics,

@@ -39,6 +39,12 @@ export const desiredOn = (
 ): Desired =>
   resources && system.model.patterns === 'expand' ? compile(system, diagnostics, resources) : system.desired;
 
+export const withDoubts = (system: System, doubts: Diagnostic[]): System => ({
+  ...system,
+  warnings: [...system.warnings, ...doubts],
+  doubts: [...system.doubts, ...doubts],
+});
+
 export const hasNoPolicies = ({ documents }: Pick<System, 'documents'>): boolean => documents.policies.length === 0;
 
 export const hasNoDocuments = ({ documents: { policies, teams, roles, resources, tests } }: System): boolean =>

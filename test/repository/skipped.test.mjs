@@ -314,3 +314,29 @@ describe('in git', () => {
     );
   });
 });
+
+describe('a file that held our documents at the base', () => {
+  const changed = (content) => onBranch(withFiles({ 'a/b/x.json': VIEW })).write({ 'policies/a/b/x.json': content });
+
+  it.each(['404: Not Found', '{"message":"Moved"}', '$ref: ../x.yaml', '{}', 'a: b\nc: d\n', snapshot([])])(
+    'is a doubt once it holds %j',
+    async (content) => {
+      const space = changed(content);
+      expect(await outcome(space, 'plan --base main')).toEqual([1, 'error EmptyFile policies/a/b/x.json']);
+      expect(await outcome(space, 'plan --base main --no-prune')).toEqual([0, 'warning EmptyFile policies/a/b/x.json']);
+    },
+  );
+
+  it('is none once it is deleted, commented out or excluded', async () => {
+    const config = { policies: ['policies', '!policies/a'], provider: { type: 'file', path: 'live.json' } };
+    const excluded = changed('{}').write({ 'rbac.yaml': yaml(config) });
+    for (const space of [changed(null), changed(VIEW.replace(/^/gm, '# ')), excluded])
+      expect(await outcome(space, 'plan --base main')).toEqual([0]);
+  });
+});
+
+it.each([`can ${ANN} view`, 'who-can view', `access ${ANN}`, 'test', 'report'])('%s repeats a doubt', async (line) => {
+  const space = withFiles({ 'x.yaml': LFS });
+  expect((await space.run(line)).stderr).toContain('warning[PlaceholderFile]');
+  expect((await space.run(`${line} --remote`)).stderr).not.toContain('PlaceholderFile');
+});

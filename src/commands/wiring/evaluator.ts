@@ -5,7 +5,7 @@ import { failOnErrors } from '../../core/diagnostic';
 import { loadRepository } from '../../repository/load';
 import { customRoles, type System } from '../../repository/system';
 import { openCheckout } from './checkout';
-import type { Context } from './context';
+import { printAside, type Context } from './context';
 import { readLive } from './live';
 
 export interface AnswerSource {
@@ -29,6 +29,8 @@ export async function openEvaluator(
   const { resources } = documents;
 
   if (fromPolicies) {
+    // A policy that is skipped would make the answer a confident "no".
+    printAside(context, system.doubts);
     // Where the backend defines the roles, even a question about the policies needs their rules.
     const roles = model.liveRoles && provider ? (await readLive(context, checkout)).roles : customRoles(system);
     return {

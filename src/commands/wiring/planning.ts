@@ -8,6 +8,7 @@ import { makePlan, type Planned, type PlanRequest } from '../../plan/make-plan';
 import type { Plan, PlanOptions } from '../../plan/plan';
 import type { Base } from '../../repository/base';
 import type { Repository } from '../../repository/load';
+import { withDoubts } from '../../repository/system';
 
 /** The flags that plan and apply share. */
 export interface PlanningOptions extends PlanOptions {
@@ -37,7 +38,7 @@ export async function openPlanner(root: string, repository: Repository, options:
   return {
     base,
     planOn(live, more) {
-      const planned = makePlan(system, live, { ...request, ...compared, ...more });
+      const planned = makePlan(withDoubts(system, base.doubts), live, { ...request, ...compared, ...more });
       return more?.keep ? planned : { ...planned, plan: againstBase(planned, base, allows, repository) };
     },
   };
