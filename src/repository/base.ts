@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fail, Failure, warning, type Diagnostic } from '../core/diagnostic';
 import { count } from '../core/text';
@@ -37,8 +36,8 @@ export interface Base {
 function seenFrom(root: string, old: string, provider: ProviderConfig): ProviderConfig {
   const written = stateFileOf(provider);
   if (written === undefined || old === root) return provider;
-  const path = resolve(old, written);
-  return existsSync(path) ? withStateFile(provider, relativePath(root, path)) : provider;
+  const path = relativePath(root, resolve(old, written));
+  return workingTree(root, true).kind(path) ? withStateFile(provider, path) : provider;
 }
 
 export async function openBase(root: string, ref: string, head: Repository): Promise<Base> {
