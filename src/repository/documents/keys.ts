@@ -1,6 +1,6 @@
 import { nearest } from '../../core/suggest';
 import type { Node } from '../../syntax/node';
-import type { KINDS } from './signs';
+import { KINDS } from './signs';
 
 export type Kind = (typeof KINDS)[number] | 'FlatPolicy';
 
