@@ -1,0 +1,103 @@
+import { expect, it } from 'vitest';
+import { ANN, BOB, CY, ROOT_USER, user } from '../support/documents.mjs';
+import * as properties from '../support/scenarios/properties.mjs';
+import { stage } from '../support/scenarios/trial.mjs';
+import { WORLDS } from '../support/scenarios/worlds.mjs';
+
+/* Scenarios that are too rare for a short run of the properties to meet. */
+
+const GHOST = user('ghost');
+const VIEW = { live: { permissions: ['view'] } };
+
+const EXAMPLES = {
+  'an unlisted team that has only just been made an admin is no heir': {
+    world: 'ryvn',
+    entries: [
+      [ROOT_USER, 'admin:org', 'drop'],
+      [CY, 'admin:org', 'add'],
+      ['team:unlisted', 'admin:org', 'add'],
+    ],
+    fails: `add ${CY} admin:org`,
+  },
+  'an expired role ends though the role that replaces it cannot be created': {
+    world: 'rivano',
+    entries: [
+      [ROOT_USER, 'owner:org', 'keep'],
+      [ANN, 'owner:org', 'expired'],
+      [ANN, 'beta:org', 'add'],
+    ],
+    roles: { alpha: {}, beta: {} },
+    fails: 'create Role beta',
+  },
+  'someone who stays in the organisation loses a role while another revoke of theirs waits': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [CY, 'viewer:org', 'drop'],
+      [CY, 'developer:org', 'add'],
+      [CY, 'viewer:environment:qa', 'drop'],
+      [CY, 'viewer:environment:gone', 'add'],
+    ],
+    listsResources: true,
+  },
+  'a wanted seat that is not held yet does not keep an expired role alive': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'developer:org', 'expired'],
+      [BOB, 'viewer:org', 'add'],
+      [BOB, 'member:team:inner', 'add'],
+    ],
+    flags: '--only expired',
+  },
+  'a grant that went with its member, and was not given again, does not remain': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'viewer:org', 'drop'],
+      [BOB, 'viewer:environment:qa', 'drop'],
+      [BOB, 'operator:environment:*', 'keep'],
+    ],
+    fails: `add ${BOB} operator:environment:*`,
+  },
+  'a grant that went with an expired membership does not remain': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'viewer:org', 'expired'],
+      [BOB, 'developer:org', 'add'],
+      [BOB, 'operator:environment:prod', 'keep'],
+    ],
+    fails: `add ${BOB} developer:org`,
+  },
+  'a role edit does not wait for access that it leaves in the role': {
+    world: 'ryvn',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [ANN, 'alpha:org', 'expired'],
+      [ANN, 'viewer:org', 'add'],
+      [BOB, 'alpha:org', 'keep'],
+    ],
+    roles: { alpha: { live: { permissions: ['view', 'deploy'] }, wanted: VIEW.live }, beta: VIEW },
+    fails: `add ${ANN} viewer:org`,
+  },
+  'an unknown member with one more grant is not a departing member renamed': {
+    world: 'ryvn',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'operator:environment:prod', 'drop'],
+      [GHOST, 'operator:environment:prod', 'add'],
+      [GHOST, 'viewer:environment:gone', 'add'],
+    ],
+    directory: true,
+    listsResources: true,
+  },
+};
+
+it.each(Object.entries(EXAMPLES))('%s', async (_, { world, fails, ...scenario }) => {
+  const play = await stage(WORLDS[world]);
+  const fault = { kind: '422', name: fails ?? 'no step' };
+  const trial = await play({ roles: { alpha: VIEW, beta: VIEW }, flags: '', fault, ...scenario });
+  expect(trial.fault?.step).toBe(fails);
+  expect(Object.values(properties).flatMap((property) => [...property(trial, () => {})])).toEqual([]);
+});
