@@ -8,6 +8,9 @@ import { WORLDS } from '../support/scenarios/worlds.mjs';
 
 const GHOST = user('ghost');
 const VIEW = { live: { permissions: ['view'] } };
+const credentials = (name) => ({
+  rules: [{ action: 'organization:credential:update', resources: [`organization:acme:credential:${name}`] }],
+});
 
 const EXAMPLES = {
   'an unlisted team that has only just been made an admin is no heir': {
@@ -91,6 +94,88 @@ const EXAMPLES = {
     ],
     directory: true,
     listsResources: true,
+  },
+  'a member does not leave when the grant that was to follow cannot be made': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'viewer:org', 'drop'],
+      [BOB, 'alpha:environment:prod', 'add'],
+    ],
+    roles: { alpha: { live: { permissions: ['view', 'deploy'] }, wanted: VIEW.live }, beta: VIEW },
+    fails: 'update Role alpha',
+  },
+  'a role is narrowed after the edit that replaces part of what it loses': {
+    world: 'cycloid',
+    entries: [
+      [ROOT_USER, 'organization-admin:org', 'keep'],
+      [ANN, 'alpha:org', 'keep'],
+      [ANN, 'member:team:outer', 'keep'],
+      ['team:outer', 'beta:org', 'keep'],
+    ],
+    roles: {
+      alpha: { live: credentials('cy-*'), wanted: credentials('spare') },
+      beta: { live: { rules: [{ action: 'organization:project:read' }] }, wanted: credentials('*-qa') },
+    },
+    fails: 'update Role beta',
+  },
+  'a revoke does not wait for a prerequisite that another binding meets': {
+    world: 'byteor',
+    entries: [
+      [ROOT_USER, 'org_admin:org', 'keep'],
+      [ANN, 'viewer:org', 'keep'],
+      [ANN, 'project_admin:project:blog', 'drop'],
+      [ANN, 'operator:project:shop', 'expired'],
+      [ANN, 'member:team:inner', 'add'],
+      ['team:inner', 'operator:project:shop', 'keep'],
+    ],
+    roles: { alpha: {}, beta: {} },
+    fails: `add ${ANN} member:team:inner`,
+  },
+  'a nearer role that lowers its holder waits for its replacement': {
+    world: 'byteor',
+    entries: [
+      [ROOT_USER, 'org_admin:org', 'keep'],
+      [ANN, 'alpha:org', 'keep'],
+      [ANN, 'viewer:project:shop', 'add'],
+      [ANN, 'member:team:inner', 'add'],
+      ['team:inner', 'project_admin:project:shop', 'keep'],
+    ],
+    roles: { alpha: { live: { permissions: ['ManageProject'] } }, beta: {} },
+    fails: `add ${ANN} member:team:inner`,
+  },
+  'a role is not narrowed under someone who was to fall back on the default role': {
+    world: 'policy2',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [ANN, 'alpha:org', 'drop'],
+    ],
+    roles: { alpha: { live: { permissions: ['view', 'run'] }, wanted: VIEW.live }, beta: VIEW },
+    directory: true,
+    fails: `remove ${ANN} alpha:org`,
+  },
+  'a role is not narrowed under someone who could not be moved off it': {
+    world: 'rivano',
+    entries: [
+      [ROOT_USER, 'owner:org', 'keep'],
+      [ANN, 'alpha:org', 'drop'],
+      [ANN, 'member:org', 'add'],
+    ],
+    roles: { alpha: { live: { permissions: ['agents:read'] }, wanted: { permissions: ['teams:write'] } }, beta: {} },
+    fails: `change ${ANN} member:org`,
+  },
+  'two roles that trade permissions converge': {
+    world: 'ryvn',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [ANN, 'alpha:org', 'keep'],
+      [ANN, 'beta:org', 'keep'],
+    ],
+    roles: {
+      alpha: { live: { permissions: ['deploy'] }, wanted: VIEW.live },
+      beta: { ...VIEW, wanted: { permissions: ['deploy'] } },
+    },
+    fails: 'update Role alpha',
   },
 };
 

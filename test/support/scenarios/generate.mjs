@@ -97,7 +97,8 @@ export const scenarios = (world) =>
       pending: rarely(fc.constantFrom(ANN, BOB, CY)),
       suspended: rarely(fc.constantFrom(ANN, BOB, CY), 6),
       renamed: rarely(fc.constantFrom('member', 'resource'), 5),
-      caller: rarely(fc.constantFrom(ROOT, ANN), 2),
+      // Only an admin can write, and this one starts as an admin.
+      caller: rarely(fc.constant(ROOT), 2),
       flags: weighted([8, ''], [1, '--only expired'], [1, '--no-prune']),
       oneStepARequest: fc.boolean(),
       fault: fc.record({

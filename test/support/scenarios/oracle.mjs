@@ -1,6 +1,6 @@
 import { grantedBy, heldBy, holds, revokedBy, stepsOf, withSteps } from './backend.mjs';
 import { PEOPLE } from './generate.mjs';
-import { isTeam, seatOf } from './worlds.mjs';
+import { isTeam, projectOf, seatOf } from './worlds.mjs';
 
 /* What a trial's states mean, worked out from the bindings and from `can` alone. */
 
@@ -54,15 +54,15 @@ export function withTeams(state, member, counts = () => true) {
   return [...found];
 }
 
-/** Those who surely can act as an admin. The unlisted team counts only if it did at the start. */
-export function admins(trial, state) {
+/** Those who surely can act as an admin. The unlisted team counts only if it did at the `start` of the run. */
+export function admins(trial, state, start = trial.before) {
   const active = (binding) => binding.state === undefined;
   const isAdmin = (within, member) =>
     withTeams(within, member, active).some((holder) =>
       heldBy(within, holder).some((binding) => binding.grant === trial.world.admin && active(binding)),
     );
   return PEOPLE.filter((member) => {
-    if (isTeam(member)) return isAdmin(trial.before, member) && isAdmin(state, member);
+    if (isTeam(member)) return isAdmin(start, member) && isAdmin(state, member);
     const known = state.members?.includes(member) ?? true;
     return known && !state.suspended?.includes(member) && isAdmin(state, member);
   });
@@ -76,5 +76,7 @@ export function givenBy({ access }, state, { member, grant }, person) {
   const alone = seatOf(grant)
     ? access(state, seatOf(grant))
     : access({ ...state, bindings: state.bindings.filter(isIt) }, member);
-  return access(state, person).filter((line) => alone.includes(line) || !access(without, person).includes(line));
+  // Alone, a role on a project may lack the prerequisites of its environments.
+  const isGiven = (line) => alone.includes(line) || alone.includes(projectOf(line));
+  return access(state, person).filter((line) => isGiven(line) || !access(without, person).includes(line));
 }

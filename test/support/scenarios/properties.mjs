@@ -13,8 +13,8 @@ import {
   wholeOf,
   withTeams,
 } from './oracle.mjs';
-import { isRevoke, waitingRevokes } from './waits.mjs';
-import { isTeam, onRoot } from './worlds.mjs';
+import { areSwap, isRevoke, waitingRevokes } from './waits.mjs';
+import { isTeam, onRoot, projectOf } from './worlds.mjs';
 
 /* Each property yields what is wrong with a trial, and calls `saw` for each interesting case that it meets. */
 
@@ -32,33 +32,40 @@ export function* revokesAreSent(trial, saw) {
     saw(isExpiry(trial, step) ? 'expiry past a failure' : 'revoke past a failure');
 }
 
+/** The steps that wait for no person's replacement: all expiry, and what was taken from teams. */
+function takenRegardless(trial) {
+  const { plan, end } = trial;
+  const revokes = plan.changes
+    .filter((step) => revokedBy(step))
+    .filter((step) => isExpiry(trial, step) || (isTeam(step.member) && !holds(end, step.member, revokedBy(step))))
+    .map((step) => ({ action: 'remove', member: step.member, grant: revokedBy(step) }));
+  // Where the nearest role decides, a team's new role can lower its people.
+  const lowerings = plan.changes.filter((step) => step.action !== 'remove' && isTeam(step.member) && isMade(end, step));
+  return [revokes, [...revokes, ...lowerings]];
+}
+
 export function* nobodyLosesMore(trial, saw) {
-  const { access, before, end, plan } = trial;
-  const whole = wholeOf(trial);
+  const { access, before, end, plan, fault } = trial;
+  const failed = stepsOf(plan).find((step) => nameOf(step) === fault?.step);
+  const edits = stepsOf(plan).filter(({ action }) => action === 'update');
+  // Two roles that trade permissions have no safe order, when the two edits are not written together.
+  const isSwap = edits.includes(failed) && areSwap(trial, edits);
   // Access that would survive only through a revoke that is held is not owed: the policies end it.
-  const meant = after(trial, stepsOf(plan));
-  const excused = plan.changes.filter(
-    (step) =>
-      revokedBy(step) && (isExpiry(trial, step) || isTeam(step.member)) && !holds(end, step.member, revokedBy(step)),
-  );
-  const floor = after(
-    trial,
-    excused.map((step) => ({ action: 'remove', member: step.member, grant: revokedBy(step) })),
+  const bounds = [before, wholeOf(trial), after(trial, stepsOf(plan))];
+  const floors = [...takenRegardless(trial), ...(isSwap ? [minus(edits, [failed])] : [])].map((steps) =>
+    after(trial, steps),
   );
   const revokesAlone = after(
     trial,
     plan.changes.filter((step) => step.action === 'remove' && isDoable(step)),
   );
   for (const member of PEOPLE) {
-    const both = common(access(before, member), common(access(whole, member), access(meant, member)));
-    const owed = common(both, access(floor, member));
     // Leaving ends every grant, so a wanted one can only be given again afterwards. No order survives that failing.
-    if (plan.changes.some((step) => step.member === member && isRegrant(step) && nameOf(step) === trial.fault?.step))
-      continue;
+    if (failed?.member === member && isRegrant(failed)) continue;
+    const owed = [...bounds, ...floors].map((state) => access(state, member)).reduce(common);
     const missing = minus(owed, access(end, member));
     if (missing.length > 0) yield `${member} lost ${missing.join(', ')}`;
     if (trial.applied.exit === 4 && minus(owed, access(revokesAlone, member)).length > 0) saw('access hung on a grant');
-    if (minus(both, access(end, member)).length > 0) saw('lost by expiry or a team');
   }
 }
 
@@ -68,13 +75,14 @@ function matches(pattern, text) {
 }
 
 function isUnder(resource, above) {
-  const parent = resource.replace(/^environment:(.*)\/.*/, 'project:$1');
-  return above === 'org' || matches(above, resource) || matches(above, parent);
+  return above === 'org' || matches(above, resource) || matches(above, projectOf(resource));
 }
 
 /** The resource to ask about: for a wildcard, a match that no grant names. */
 const witness = (world, resource) =>
-  resource.includes('*') ? world.resources.findLast((name) => matches(resource, name)) : resource;
+  resource.includes('*')
+    ? [...(world.unknown ?? []), ...world.resources].findLast((name) => matches(resource, name))
+    : resource;
 
 export function* impactIsTrue(trial, saw) {
   const { world, access, before, plan } = trial;
@@ -182,7 +190,8 @@ export function* outcomesAreTrue(trial, saw) {
 }
 
 export function* anAdminStays(trial, saw) {
-  const lists = trial.states.map((state) => admins(trial, state));
+  const { states, before, end } = trial;
+  const lists = states.map((state, index) => admins(trial, state, index > states.indexOf(end) ? end : before));
   if (lists[0].length === 0) return;
   const at = lists.findIndex((list) => list.length === 0);
   if (at >= 0) yield `no admin after write ${at}`;
@@ -211,9 +220,11 @@ export function* nextRunConverges(trial, saw) {
     for (const step of stepsOf(lastPlan).filter(isDoable)) yield `${nameOf(step)} is still to do`;
   if (!stepsOf(plan).every(isDoable)) return;
 
-  // What went with a lapsed membership, and no policy grants, cannot be given back.
+  // What went with a lapsed membership comes back only if a policy grants it, and not under --only expired.
   const isGone = ({ member, grant }) =>
-    world.entryRole && lapsed(trial).includes(member) && !holds({ bindings: trial.wanted }, member, grant);
+    world.entryRole &&
+    lapsed(trial).includes(member) &&
+    (trial.flags === '--only expired' || !holds({ bindings: trial.wanted }, member, grant));
   const lines = ({ bindings }) => bindings.map(({ member, grant }) => `${member} ${grant}`);
   const reached = lines(states.at(-1));
   for (const line of minus(reached, lines(whole))) yield `${line} is left over`;

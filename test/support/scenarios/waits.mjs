@@ -10,6 +10,16 @@ const grantsOf = (bindings, member) =>
   bindings.filter((binding) => binding.member === (member ?? binding.member)).map(({ grant }) => grant);
 const same = (these, those) => these.length > 0 && String(these.toSorted()) === String(those.toSorted());
 
+/** Whether two role edits each give something that the other takes. Whichever is written first may be the one left alone. */
+export function areSwap(trial, edits) {
+  const [member] = PEOPLE;
+  const { roles } = after(trial, edits);
+  const gives = ({ name }) =>
+    trial.access({ formatVersion: 1, roles, bindings: [{ member, grant: `${name}:org` }] }, member);
+  const replaces = (one, other) => common(gives(one), takenBy(trial, other)).length > 0;
+  return edits.length === 2 && replaces(edits[0], edits[1]) && replaces(edits[1], edits[0]);
+}
+
 /** What a role edit or a change of role takes from someone who holds nothing else. */
 function takenBy(trial, step) {
   const [member] = PEOPLE;
@@ -43,11 +53,13 @@ function atStake(trial, step, member) {
 function replacementFailed(trial, step, failed) {
   const { access, before, plan } = trial;
   const whole = after(trial, stepsOf(plan));
-  const lacking = after(trial, minus(stepsOf(plan), failed));
+  // Without what failed outright, or also without what was held for it.
+  const causes = failed.filter((other) => other.blocked || nameOf(other) === trial.fault?.step);
+  const lacking = [causes, failed].map((missing) => after(trial, minus(stepsOf(plan), missing)));
   // A team's revoke waits only for the team's own replacement, so its people are not asked.
   return (step.kind ? EVERYONE : [step.member]).some((member) => {
     const promised = common(common(atStake(trial, step, member), access(before, member)), access(whole, member));
-    return minus(promised, access(lacking, member)).length > 0;
+    return lacking.some((state) => minus(promised, access(state, member)).length > 0);
   });
 }
 
@@ -137,9 +149,12 @@ export function waitingRevokes(trial) {
 
   function reasonFor(step) {
     if (nameOf(step) === fault?.step) return 'the fault';
-    // A revoke that also gives something has failed to give it, but only one with a reason of its own can excuse another.
+    // A revoke can give something too, but only one that has a reason of its own can excuse another.
     const failed = unmade.filter(
-      (other) => other !== step && other.action !== 'remove' && (!reasons.has(other) || reasons.get(other)),
+      (other) =>
+        other !== step &&
+        (other.action !== 'remove' || nameOf(other) === fault?.step) &&
+        (!reasons.has(other) || reasons.get(other)),
     );
     return (
       byGuard(trial, step) ??

@@ -157,7 +157,12 @@ const cycloid = {
   },
   permissions: cross(
     ['organization'],
-    [...cross(['credential', 'project'], ['read', 'update', 'delete']), 'team:read', 'team:list', 'team:update'],
+    [
+      ...cross(['credential', 'project'], ['read', 'list', 'update', 'delete']),
+      'team:read',
+      'team:list',
+      'team:update',
+    ],
   ),
   resources: cross(['organization:acme:credential'], ['cy-db', 'db-qa', 'cy-qa', 'spare']),
   ruleBased: true,
@@ -168,4 +173,6 @@ export const WORLDS = { ryvn, membership, byteor, rivano, policy2, cycloid };
 export const isTeam = (member) => member.startsWith('team:');
 export const seatOf = (grant) => (grant.startsWith('member:team:') ? resourceOf(grant) : undefined);
 export const onRoot = (grant) => resourceOf(grant) === 'org';
+/** The project of an environment that is in one. Any other resource is left as it is. */
+export const projectOf = (resource) => resource.replace(/environment:(.*)\/.*/, 'project:$1');
 export const roleOf = (grant) => grant.split(':')[0];
