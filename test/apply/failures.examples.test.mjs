@@ -43,6 +43,17 @@ const EXAMPLES = {
     ],
     listsResources: true,
   },
+  'someone who cannot leave yet keeps one role in the organisation, and no more': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [CY, 'admin:org', 'drop'],
+      [CY, 'viewer:org', 'drop'],
+      [CY, 'viewer:environment:qa', 'drop'],
+      [CY, 'viewer:environment:gone', 'add'],
+    ],
+    listsResources: true,
+  },
   'a wanted seat that is not held yet does not keep an expired role alive': {
     world: 'membership',
     entries: [

@@ -118,7 +118,12 @@ function withRename(all, world, renamed) {
     member: ({ member }) => member === BOB && { member: GHOST },
     resource: ({ grant }) => resourceOf(grant) === from && { grant: grant.replace(from, to) },
   }[renamed];
-  return all.flatMap((entry) => {
+  const onMoved = [...world.grants, ...(world.teamGrants ?? [])].find((grant) => resourceOf(grant) === from);
+  const sure = {
+    member: { member: BOB, grant: world.grants[0] },
+    resource: onMoved && { member: OUTER, grant: onMoved },
+  }[renamed];
+  return [...all, ...(sure ? [{ ...sure, fate: 'keep' }] : [])].flatMap((entry) => {
     const twin = rename?.(entry);
     if (!twin || !['keep', 'add', 'drop'].includes(entry.fate)) return entry;
     return [

@@ -1,6 +1,6 @@
 import { grantedBy, heldBy, holds, revokedBy, stepsOf, withSteps } from './backend.mjs';
 import { PEOPLE } from './generate.mjs';
-import { isTeam, projectOf, seatOf } from './worlds.mjs';
+import { isTeam, projectOf, resourceOf, seatOf } from './worlds.mjs';
 
 /* What a trial's states mean, worked out from the bindings and from `can` alone. */
 
@@ -73,9 +73,12 @@ export function givenBy({ access }, state, { member, grant }, person) {
   if (!holds(state, member, grant) || !withTeams(state, person).includes(member)) return [];
   const isIt = (binding) => binding.member === member && binding.grant === grant;
   const without = { ...state, bindings: state.bindings.filter((binding) => !isIt(binding)) };
-  const alone = seatOf(grant)
-    ? access(state, seatOf(grant))
-    : access({ ...state, bindings: state.bindings.filter(isIt) }, member);
+  const teams = seatOf(grant) ? withTeams(state, seatOf(grant)) : [];
+  const stays = (binding) => isIt(binding) || seatOf(binding.grant) || teams.includes(binding.member);
+  // The other roles are emptied and not taken away, since a nearer role hides a farther one and any role hides the default.
+  const emptied = (binding) => (stays(binding) ? binding : { ...binding, grant: `empty:${resourceOf(binding.grant)}` });
+  const bindings = [...state.bindings.map(emptied), { member: person, grant: 'empty:org' }];
+  const alone = access({ ...state, bindings, roles: [...state.roles, { name: 'empty' }] }, person);
   // Alone, a role on a project may lack the prerequisites of its environments.
   const isGiven = (line) => alone.includes(line) || alone.includes(projectOf(line));
   return access(state, person).filter((line) => isGiven(line) || !access(without, person).includes(line));
