@@ -12,7 +12,7 @@ import { hiddenBecause, type Resources } from './visibility';
 
 /** The text of a denial is made only when it is asked for: a plan makes a great many decisions and explains none. */
 export type Decision =
-  /** Each of `via` gives the permission, and `needs` are the holdings that meet its other conditions. */
+  /** Each of `via` gives the permission, and `needs` are the roles without which a scope gives nothing. */
   { allowed: true; via: Holding[]; needs: Holding[] } | { allowed: false; check: Check; why: () => string };
 
 export interface EvaluatorOptions {
@@ -116,7 +116,7 @@ export function createEvaluator(
         : considered.filter(({ powers }) => powers.allows(permission, resource) !== undefined);
     if (via.length === 0) return deny('role', () => noRole(member, permission, resource, considered));
     const byScope = scoped && !isTeam(member) && (gated || via.every(({ powers }) => powers.scope));
-    let needed = byScope ? held.all.filter(({ powers }) => !powers.scope && powers.defined) : NONE;
+    const needed = byScope ? held.all.filter(({ powers }) => !powers.scope && powers.defined) : NONE;
     if (byScope && needed.length === 0) {
       return deny(
         'role',
@@ -132,14 +132,11 @@ export function createEvaluator(
     const hidden = model.visibility && hiddenBecause(model, resources, member, permission, resource);
     if (hidden) return deny('visibility', () => hidden);
     for (const need of needs) {
-      const met = decide(member, need.permission, need.resource);
-      if (!met.allowed) {
-        return deny(
-          'prerequisite',
-          () => `${permission} on ${resource} also needs ${need.permission} on ${need.resource}, which ${member} lacks`,
-        );
-      }
-      needed = [...needed, ...met.via, ...met.needs];
+      if (decide(member, need.permission, need.resource).allowed) continue;
+      return deny(
+        'prerequisite',
+        () => `${permission} on ${resource} also needs ${need.permission} on ${need.resource}, which ${member} lacks`,
+      );
     }
     return { allowed: true, via, needs: needed };
   }

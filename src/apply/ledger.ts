@@ -35,6 +35,10 @@ export function openLedger(steps: PlannedStep[], audit: Audit) {
     settled: () => settled,
     /** Whether any step so far has not succeeded. */
     troubled: () => troubled,
+    add(step: PlannedStep) {
+      entries.push({ step });
+      byObject.set(step, entries.at(-1)!);
+    },
     /** Records, once for each step, that it is about to be sent. */
     attempt(sending: PlannedStep[]) {
       const fresh = sending.filter((step) => !find(step)!.attempted);

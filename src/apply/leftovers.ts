@@ -37,8 +37,11 @@ function arrivals({ plan, steps: { before, desired } }: Planned, state: State): 
 }
 
 /** What remains once a plan has run: what it foretold, and what the run left. */
-export function remainingAfter(planned: Planned, whyNotMade: WhyNotMade, lastRead = planned.steps.before): Remaining[] {
+export function remainingAfter(planned: Planned, whyNotMade: WhyNotMade, lastRead?: State): Remaining[] {
   const { remaining, changes, definitions } = planned.plan;
+  const state = lastRead ?? planned.steps.before;
+  const isHeld = ({ member, grant, kind }: Remaining) =>
+    !lastRead || kind === 'implied' || heldBy(lastRead, member).some((held) => readingsOf(held).includes(grant));
   const missed = <T extends PlannedStep>(steps: T[]) => steps.filter((step) => whyNotMade(step) !== undefined);
   const ungranted = new Set(
     missed(changes)
@@ -46,13 +49,11 @@ export function remainingAfter(planned: Planned, whyNotMade: WhyNotMade, lastRea
       .map(bindingKey),
   );
   const listed = new Set(remaining.map(bindingKey));
-  const revokes = missed(changes).filter(
-    (change) => takesAway(lastRead.model, change) && !listed.has(revokedKey(change)),
-  );
+  const revokes = missed(changes).filter((change) => takesAway(state.model, change) && !listed.has(revokedKey(change)));
   return inRemainingOrder([
     ...remaining.filter((entry) => !ungranted.has(bindingKey(entry))),
-    ...revokes.map((change) => unrevoked(change, whyNotMade(change)!, lastRead)),
-    ...missed(definitions.filter(willBeSent)).flatMap((edit) => holdersOfUnmadeEdit(lastRead, edit, whyNotMade(edit)!)),
-    ...arrivals(planned, lastRead),
-  ]);
+    ...revokes.map((change) => unrevoked(change, whyNotMade(change)!, state)),
+    ...missed(definitions.filter(willBeSent)).flatMap((edit) => holdersOfUnmadeEdit(state, edit, whyNotMade(edit)!)),
+    ...arrivals(planned, state),
+  ]).filter(isHeld);
 }

@@ -41,8 +41,8 @@ export async function readAgain(run: Run, round: Round, doubt: Doubt = { steps: 
   // What a failure has made unsafe is set aside first, or the guards would refuse the independent changes with it.
   if (ledger.troubled()) {
     const open = ledger.open().filter((step) => !isChange(step) || !isCarried(step));
-    const ordered = orderSteps(open.filter(isDefinition), open.filter(isChange), round.before);
-    const independent = ordered.filter((step) => !heldBack(run, step));
+    const ordered = orderSteps(open.filter(isDefinition), open.filter(isChange), round.before, run.planned.strengthOf);
+    const independent = ordered.filter((step) => !heldBack(run, round, step));
     await keepAnAdmin(run, round, independent, state);
   }
   if (ledger.open().length === 0) return emptyRound(state);

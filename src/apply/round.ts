@@ -1,13 +1,13 @@
 import { threatensAdmin } from '../access/state/admins';
 import { toState, type State } from '../access/state/state';
-import { withSteps } from '../access/state/with-steps';
+import { leaves, withSteps } from '../access/state/with-steps';
 import { isCarried, type Change } from '../core/binding';
 import { isChange } from '../core/step';
 import { takesAway } from '../models/grants';
 import { guardContext } from '../plan/guards/run-guards';
 import { asReason, forbiddenRevokes } from '../plan/guards/spare-admins';
 import type { Planned } from '../plan/make-plan';
-import { willBeSent, type PlannedStep, type Refusal } from '../plan/plan';
+import { willBeSent, type PlannedChange, type PlannedStep, type Refusal } from '../plan/plan';
 import { orderSteps } from './order';
 import { miss, missForetold, type Run } from './run';
 
@@ -35,15 +35,34 @@ export const emptyRound = (before: State, refusals: Refusal[] = []): Round => ({
 export function startRound(run: Run, { plan, steps: { before } }: Planned): Round {
   if (plan.refusals.length > 0) return emptyRound(before, plan.refusals);
   missForetold(run, plan);
-  const changes = plan.changes.filter((change) => willBeSent(change) && !isCarried(change));
-  return { ...emptyRound(before), queue: orderSteps(plan.definitions.filter(willBeSent), changes, before).reverse() };
+  const listed = plan.changes.filter((change) => willBeSent(change) && !isCarried(change));
+  const changes = [...listed, ...run.standIns.filter(run.ledger.isOpen)];
+  return {
+    ...emptyRound(before),
+    queue: orderSteps(plan.definitions.filter(willBeSent), changes, before, run.planned.strengthOf).reverse(),
+  };
 }
 
-/** Settles a step as held if something that it relied on did not happen. */
-export function heldBack(run: Run, step: PlannedStep): boolean {
+/** The revoke alone, of a change from an expired role. There is none where that would take the member's other access too. */
+function standInFor(step: PlannedStep, before: State): PlannedChange | undefined {
+  if (step.action !== 'change' || !step.expired) return undefined;
+  const { member, from, expired } = step;
+  const revoke: PlannedChange = { action: 'remove', member, grant: from!, expired, policies: [], sources: [] };
+  return leaves(before, member, [revoke]) ? undefined : revoke;
+}
+
+/** Settles a step as held if something that it relied on did not happen. What has expired goes all the same. */
+export function heldBack(run: Run, round: Round, step: PlannedStep): boolean {
   const reason = run.ledger.troubled() ? run.waits.reasonFor(step) : undefined;
-  if (reason) miss(run, step, 'held', reason);
-  return reason !== undefined;
+  if (reason === undefined) return false;
+  const standIn = standInFor(step, round.before);
+  miss(run, step, 'held', standIn ? `${reason}; the expired ${standIn.grant} is revoked by itself` : reason);
+  if (standIn) {
+    run.ledger.add(standIn);
+    run.standIns.push(standIn);
+    round.queue.push(standIn);
+  }
+  return true;
 }
 
 async function adminsNow({ writer, system }: Run, { before, written }: Round): Promise<State> {
@@ -60,6 +79,7 @@ export async function keepAnAdmin(run: Run, round: Round, steps: PlannedStep[], 
     changes,
     guardContext(run.system, {}),
     overridden,
+    run.adminsAtStart(),
   );
   for (const change of changes) if (forbidden.has(change)) miss(run, change, 'held', asReason(forbidden.get(change)!));
   return steps.filter((step) => !isChange(step) || !forbidden.has(step));
@@ -73,7 +93,7 @@ export function nextBatch(run: Run, round: Round): Promise<PlannedStep[]> {
     // After one failure there may be more, and a revoke is judged only when all of those are known.
     if (run.ledger.troubled() && !run.writer.oneTransaction && batch[0] && !isRevoke(batch[0]) && isRevoke(step)) break;
     round.queue.pop();
-    if (!heldBack(run, step)) batch.push(step);
+    if (!heldBack(run, round, step)) batch.push(step);
   }
   return keepAnAdmin(run, round, batch);
 }

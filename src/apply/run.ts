@@ -1,11 +1,12 @@
+import { adminsOf } from '../access/state/admins';
 import { bindingKey, isCarried } from '../core/binding';
-import { groupBy } from '../core/collections';
+import { groupBy, lazy } from '../core/collections';
 import type { Diagnostic } from '../core/diagnostic';
 import type { Io } from '../core/io';
 import type { Snapshot } from '../core/snapshot';
 import type { Step } from '../core/step';
 import type { Planned } from '../plan/make-plan';
-import { willBeSent, type Plan, type PlannedStep } from '../plan/plan';
+import { willBeSent, type Plan, type PlannedChange, type PlannedStep } from '../plan/plan';
 import { trackWaits, type Waits } from '../plan/waits/waits';
 import type { Writer } from '../providers/provider';
 import type { System } from '../repository/system';
@@ -31,6 +32,9 @@ export interface Run extends ApplyRequest {
   waits: Waits;
   /** The steps, and the removals that the backend makes along with them. */
   withCarried: (steps: PlannedStep[]) => PlannedStep[];
+  /** Revokes that stand in for the part of a planned change that must not wait. */
+  standIns: PlannedChange[];
+  adminsAtStart: () => Set<string>;
   /** The most steps in the next write. It shrinks while a step at fault is being looked for. */
   batchSize: number;
   /** Whether anything may have been written, and how many writes in a row were stale or went unanswered. */
@@ -50,6 +54,8 @@ export function openRun(system: System, request: ApplyRequest): Run {
     ledger: openLedger([...plan.definitions, ...plan.changes], request.audit),
     waits: trackWaits(steps),
     withCarried: (some) => (carried.size === 0 ? some : some.flatMap((step) => [step, ...carriedBy(step)])),
+    standIns: [],
+    adminsAtStart: lazy(() => adminsOf(steps.before)),
     batchSize: request.writer.batchSize,
     writes: { any: false, stale: 0, unanswered: 0 },
     diagnostics: [],

@@ -102,3 +102,7 @@ export function toModel(file: ModelFile): Model {
 }
 
 export const hasScopes = ({ roles }: Model): boolean => [...roles.values()].some(({ scope }) => scope);
+
+/** Whether a grant can take access away, by hiding a role further up or the default role. */
+export const grantsCanLower = ({ nearestRoleDecides, defaultRole }: Model): boolean =>
+  Boolean(nearestRoleDecides || defaultRole);

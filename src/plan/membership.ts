@@ -1,7 +1,7 @@
 import { rootBindings } from '../access/state/admins';
 import { heldBy } from '../access/state/state';
 import { leaves } from '../access/state/with-steps';
-import { isTeam, seatOf } from '../core/binding';
+import { isTeam, seatOf, type Change } from '../core/binding';
 import { groupBy, memoize, sortedUnique } from '../core/collections';
 import { error, type Diagnostic, type Where } from '../core/diagnostic';
 import { glob } from '../core/pattern';
@@ -39,12 +39,17 @@ const isNamedBy = (scope: Scope | undefined, member: string): boolean =>
   ) ?? false;
 
 /** The only two things that stop someone leaving: a seat that a policy wants, and an `ignore` rule that names them. */
-function objectionToLeaving({ desired, before, scope }: Comparison, member: string): Diagnostic | undefined {
+function objectionToLeaving(
+  { desired, before, scope }: Comparison,
+  member: string,
+  theirs: Change[],
+): Diagnostic | undefined {
   const conflict = (grants: string[], why: string, at: Where, hint: string) => {
     const message = `removing ${member} from the organisation would also take ${some(grants.sort())}, which ${why}`;
     return error('CascadeConflict', message, at, `grant them a role on ${before.model.root}, or ${hint}`);
   };
-  const seats = [...(desired.bindings.get(member) ?? [])].filter(([grant]) => seatOf(grant));
+  const inPlay = new Set([...heldBy(before, member), ...theirs].map(({ grant }) => grant));
+  const seats = [...(desired.bindings.get(member) ?? [])].filter(([grant]) => seatOf(grant) && inPlay.has(grant));
   if (seats[0]) {
     const at = memberPlace(seats[0][1][0]!, member);
     return conflict(
@@ -91,7 +96,7 @@ export function checkMembership(
   return [...byMember].flatMap(([member, theirs]) => {
     if (!leaves(before, member, theirs.filter(willBeSent))) return theirs;
     const exit = theirs.findLast(({ action, grant }) => action === 'remove' && hasRootGrant(before.model, [grant]))!;
-    const objection = objectionToLeaving(comparison, member);
+    const objection = objectionToLeaving(comparison, member, theirs);
     if (!objection) return withLeaving(comparison, theirs, exit);
     diagnostics.push(objection);
     return theirs.map((change) => (change === exit ? { ...change, blocked: objection.message } : change));

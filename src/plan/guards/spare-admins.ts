@@ -18,17 +18,19 @@ export const ADMIN_GUARDS = [lastAdmin, onlySystemAdmin, selfLockout];
 
 /**
  * The revokes among these changes that the guards about admins forbid, each with its refusal. As many as can be made
- * are let through, the earlier ones first. Halving keeps the number of trials small.
+ * are let through, the earlier ones first. Halving keeps the number of trials small. In the middle of an apply,
+ * `adminsAtStart` stops an unlisted team that it has only just made an admin from counting as one.
  */
 export function forbiddenRevokes(
   before: State,
   changes: Change[],
   context: GuardContext,
   allowed: { has(code: GuardCode): boolean },
+  adminsAtStart?: ReadonlySet<string>,
 ): Map<Change, Refusal> {
   const risky = new Set(changes.filter(threatensAdmin(before)));
   const forbidden = new Map<Change, Refusal>();
-  const adminsBefore = adminsOf(before);
+  const adminsBefore = adminsOf(before, adminsAtStart);
   let accepted = changes.filter((change) => !risky.has(change));
 
   function admit(some: Change[]): void {

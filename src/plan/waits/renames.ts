@@ -97,9 +97,9 @@ export function findRenames(steps: Steps, rejected: ReadonlySet<string>): Rename
   const [wanted, lapsed] = [partsOf(model, desired.bindings, names), partsOf(model, desired.lapsed, names)];
   const atBase = desiredAtBase && partsOf(model, desiredAtBase.bindings, names);
 
-  /** Another unknown name says nothing either way, so one deleted account does not hide a renamed resource. */
+  /** An unknown holder says nothing either way, so one deleted account does not hide a renamed resource. */
   function signatureOf(name: string, mentions: Mention[] = [], seatsToo = true): string[] {
-    const telling = mentions.filter(({ other, part }) => !unknown.has(other) && (seatsToo || part.startsWith(HOLDS)));
+    const telling = mentions.filter(({ other, part }) => part.startsWith(HOLDS) || (seatsToo && !unknown.has(other)));
     const parts = sortedUnique(telling.map(({ part }) => part));
     return parts.length > 0 ? [[kindOf(name), seatsToo, ...parts].join('\n')] : [];
   }

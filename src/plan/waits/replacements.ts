@@ -1,9 +1,10 @@
 import { adminPowerIn } from '../../access/admin-power';
-import { lossesBetween } from '../../access/compare-roles';
+import { gives, lossesBetween } from '../../access/compare-roles';
 import { restsOn, type Decision, type Evaluator } from '../../access/evaluator';
 import { comesThrough, missingFrom, type Holding } from '../../access/holdings';
 import { peopleReached } from '../../access/impact';
 import { ask, sharedProbes, type Probe } from '../../access/probes';
+import { powersIn } from '../../access/roles';
 import { makeState, type State } from '../../access/state/state';
 import { peopleIn } from '../../access/state/teams';
 import { bindingsAfter, withDefinitions, withRoles, withSteps } from '../../access/state/with-steps';
@@ -32,6 +33,16 @@ function partialState({ before, changes, definitions }: Steps, whole: State) {
       missed.add(stepKey(step));
       if (isChange(step)) outdated.add(step.member);
     },
+    /** The state if this change were missed too. */
+    without(change: Change): State {
+      const { model, inventory } = this.current();
+      const theirs = stepsOf.get(change.member)!.filter((step) => made(step) && stepKey(step) !== stepKey(change));
+      return makeState(
+        model,
+        inventory,
+        new Map(byMember).set(change.member, bindingsAfter(before, change.member, theirs)),
+      );
+    },
     current(): State {
       for (const member of outdated)
         byMember.set(member, bindingsAfter(before, member, stepsOf.get(member)!.filter(made)));
@@ -57,6 +68,9 @@ function shortfallsOf(member: string, [before, whole, partial]: [Evaluator, Eval
     .filter(({ decision }) => decision.allowed);
 }
 
+const wouldLose = (member: string, { permission, resource }: Probe) =>
+  `its replacement failed, so ${member} would lose ${permission} on ${resource}`;
+
 /** Tells, by asking the evaluator, which steps rely on others that were missed. */
 export function trackReplacements(steps: Steps) {
   const { before, evaluatorOf, definitions, skippedEdits } = steps;
@@ -75,12 +89,12 @@ export function trackReplacements(steps: Steps) {
     });
   let outlook = outlookNow();
 
-  function firstLoss(members: string[], picks: (holding: Holding) => boolean): string | undefined {
+  function firstLoss(members: string[], picks: (holding: Holding, probe: Probe) => boolean): string | undefined {
     for (const member of members) {
       const found = outlook()
         .shortfalls(member)
-        .find(({ decision }) => restsOn(decision, picks))?.probe;
-      if (found) return `its replacement failed, so ${member} would lose ${found.permission} on ${found.resource}`;
+        .find(({ decision, probe }) => restsOn(decision, (holding) => picks(holding, probe)))?.probe;
+      if (found) return wouldLose(member, found);
     }
     return undefined;
   }
@@ -95,8 +109,17 @@ export function trackReplacements(steps: Steps) {
       firstLoss([change.member], comesThrough(before, { member: change.member, grant: revokedBy(change)! })),
     whyEditWaits(edit: Definition): string | undefined {
       const edited = withSteps(before, [], [edit]);
-      const losses = lossesBetween(model, inventory.roles, edited.inventory.roles);
-      return firstLoss(peopleReached(before, edited, []), ({ binding }) => losses(binding.grant).length > 0);
+      const powersOf = powersIn(model, edited.inventory.roles);
+      const isTaken = ({ grant, powers }: Holding, probe: Probe) =>
+        gives(model, powers, probe) && !gives(model, powersOf(grant), probe);
+      return firstLoss(peopleReached(before, edited, []), isTaken);
+    },
+    /** Where a grant can hide a wider role, it waits like a revoke. */
+    whyLoweringWaits(change: Change): string | undefined {
+      const shortfalls = outlook().shortfalls(change.member);
+      const without = lazy(() => evaluatorOf(partial.without(change)));
+      const found = shortfalls.find(({ probe }) => ask(without(), change.member, probe).allowed);
+      return found && wouldLose(change.member, found.probe);
     },
     /** Someone whom a grant to their team would make an admin, only because their seat could not be removed. */
     unintendedAdmin({ member, grant }: Change): string | undefined {

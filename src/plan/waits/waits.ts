@@ -1,7 +1,9 @@
+import { leaves } from '../../access/state/with-steps';
 import { isCarried, isTeam, revokedBy, seatOf, TEAM, type Change } from '../../core/binding';
 import { groupBy, lazy } from '../../core/collections';
-import { isChange, isDefinition, type Step } from '../../core/step';
-import { hasRootGrant, splitGrant, takesAway } from '../../models/grants';
+import { isChange, isDefinition, stepKey, type Step } from '../../core/step';
+import { hasRootGrant, rankOf, splitGrant, takesAway } from '../../models/grants';
+import { grantsCanLower } from '../../models/model';
 import { mayNarrow } from '../definitions';
 import type { Steps } from '../steps';
 import { findRenames, mentionsIn, type Rename } from './renames';
@@ -22,6 +24,7 @@ export function trackWaits(steps: Steps): Waits {
   const [uncreated, rejected] = [new Set<string>(), new Set<string>()];
   /** Members who were not let into the organisation, and members who keep something that leaving it would take. */
   const [outsiders, keeping] = [new Set<string>(), new Set<string>()];
+  const missedKeys = new Set<string>();
   const renamesNow = () => lazy(() => groupBy(findRenames(steps, rejected), ({ to }) => to));
   let renames = renamesNow();
   let [anyMissed, seatsMissed] = [false, false];
@@ -29,6 +32,23 @@ export function trackWaits(steps: Steps): Waits {
 
   const isMembership = ({ member, grant }: Change) =>
     model.teams.needMembership && !isTeam(member) && hasRootGrant(model, [grant]);
+
+  const byMember = lazy(() => groupBy(steps.changes, ({ member }) => member));
+  const stepsOf = (member: string) => byMember().get(member) ?? [];
+
+  /** Whether this is the role to keep, of those whose removal would make the member leave: the least that has not expired. */
+  function isLastRole({ member, grant }: Change): boolean {
+    const made = stepsOf(member).filter((step) => !missedKeys.has(stepKey(step)));
+    const power = (step: Change) =>
+      model.admin.includes(step.grant) ? Number.MAX_SAFE_INTEGER : (rankOf(model, step.grant) ?? 0);
+    const roles = made.filter((step) => step.action === 'remove' && isMembership(step) && !step.expired);
+    return leaves(steps.before, member, made) && roles.sort((a, b) => power(a) - power(b))[0]?.grant === grant;
+  }
+
+  function noteMissed(step: Step): void {
+    anyMissed = true;
+    replacements().miss(step);
+  }
 
   function missedChange(change: Change, held: boolean, code: string | undefined): void {
     const { action, member, grant } = change;
@@ -50,7 +70,10 @@ export function trackWaits(steps: Steps): Waits {
     const stray = seatsMissed ? replacements().unintendedAdmin(change) : undefined;
     if (stray) return `it would make ${stray} an admin, whose seat could not be removed`;
     const wide = editsMissed && !change.expired ? replacements().tooWideRole(grant) : undefined;
-    return wide && `the role ${wide} still gives more than the policies say`;
+    if (wide) return `the role ${wide} still gives more than the policies say`;
+    return anyMissed && change.action === 'add' && grantsCanLower(model)
+      ? replacements().whyLoweringWaits(change)
+      : undefined;
   }
 
   function whyRevokeWaits(change: Change): string | undefined {
@@ -59,21 +82,24 @@ export function trackWaits(steps: Steps): Waits {
       .flatMap(({ name }) => renames().get(name) ?? [])
       .find(({ protects }) => protects(binding));
     if (rename) return `${rename.from} seems to be another name of ${rename.to}; correct or delete it in the policies`;
-    if (change.action === 'remove' && isMembership(change) && keeping.has(change.member))
-      return 'leaving would take with it a binding that is held';
+    if (change.action === 'remove' && isMembership(change)) {
+      if (keeping.has(change.member) && isLastRole(change)) return 'leaving would take with it a binding that is held';
+      // What was to be granted after leaving comes later, and may be bound to wait already.
+      for (const step of stepsOf(change.member))
+        if (step.follows && step.action === 'add' && whyGrantWaits(step)) noteMissed(step);
+    }
     return anyMissed ? replacements().whyRevokeWaits(change) : undefined;
   }
 
   return {
     renames: () => [...renames().values()].flat(),
     missed(step, held, code) {
+      missedKeys.add(stepKey(step));
       if (isChange(step)) missedChange(step, held, code);
       else if (step.action === 'update') editsMissed = true;
       else uncreated.add(step.kind === 'Team' ? TEAM + step.name : step.name);
       // Each removal is judged as if the others were made, so that their order does not decide which of them wait.
-      if (held && step.action === 'remove') return;
-      anyMissed = true;
-      replacements().miss(step);
+      if (!held || step.action !== 'remove') noteMissed(step);
     },
     reasonFor(step) {
       if (isDefinition(step))
