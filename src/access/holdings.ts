@@ -121,9 +121,9 @@ export function holdingsIn(state: State, counts: (binding: Binding) => boolean, 
     const all: Holding[] = [];
     for (const [holder, route] of routes) {
       for (const binding of route ? ownOfTeam(holder) : theirs) {
-        if (targetOf(model, binding) !== undefined || parse(binding.grant).grant.type === 'team') continue;
-        if (!route || parse(binding.grant).powers.inherited !== false)
-          all.push(hold(binding, route, !inherited.has(holder)));
+        const holding = hold(binding, route, !inherited.has(holder));
+        if (targetOf(model, binding) !== undefined || holding.grant.type === 'team') continue;
+        if (!route || holding.powers.inherited !== false) all.push(holding);
         else if (assumable?.has(holder)) all.push(hold(binding, assumable.get(holder), true));
       }
     }

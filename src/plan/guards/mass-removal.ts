@@ -2,7 +2,7 @@ import { lossesBetween } from '../../access/compare-roles';
 import { heldBy, type State } from '../../access/state/state';
 import { peopleIn } from '../../access/state/teams';
 import { isCarried, isTeam, type Binding, type Change } from '../../core/binding';
-import { memoize } from '../../core/collections';
+import { groupBy, memoize } from '../../core/collections';
 import { number } from '../../core/text';
 import { takesAway } from '../../models/grants';
 import { isReviewedExpiry, type Transition } from '../transition';
@@ -11,15 +11,13 @@ import type { Guard } from './guard';
 /** So few removals pass whatever their share, or a small organisation could never offboard anyone. */
 const ALWAYS_ALLOWED = 5;
 
-/** One way to size a removal. The total is worked out only where the count alone does not settle it. */
+/** One way to size a removal. */
 interface Measure {
   removed: number;
-  total: () => number;
+  /** What one member adds to the total. */
+  share: (member: string) => number;
   describe: (fraction: string, percent: string) => string;
 }
-
-const managedGrants = ({ whyLeftAlone }: Transition, held: Binding[]) =>
-  new Set(held.filter((binding) => !whyLeftAlone(binding)).map(({ grant }) => grant));
 
 /** The bindings that stay, and whose role loses something. */
 function narrowedBindings({ before, after }: Transition): Binding[] {
@@ -43,14 +41,15 @@ function bindingsMeasure(transition: Transition, revokes: Change[]): Measure {
     [...revokes, ...narrowed].some(({ member }) => weight(member) > 1) && "a team's grant once for each member",
     narrowed.length > 0 && 'a role that loses something once for each holder',
   ].filter(Boolean);
-  const managed = () =>
-    [...before.byMember].reduce(
-      (sum, [member, held]) => sum + managedGrants(transition, held).size * weight(member),
-      0,
-    );
+  const narrowedUnmanaged = groupBy(narrowed.filter(whyLeftAlone), ({ member }) => member);
+  function share(member: string): number {
+    const managed = heldBy(before, member).filter((binding) => !whyLeftAlone(binding));
+    const count = new Set(managed.map(({ grant }) => grant)).size + (narrowedUnmanaged.get(member)?.length ?? 0);
+    return count * weight(member);
+  }
   return {
     removed: weigh(revokes) + weigh(narrowed),
-    total: () => managed() + weigh(narrowed.filter(whyLeftAlone)),
+    share,
     describe: (fraction, percent) =>
       `removes or lowers ${fraction} managed bindings ${percent}${counting.length > 0 ? `, counting ${counting.join(' and ')}` : ''}`,
   };
@@ -63,7 +62,7 @@ function peopleMeasure(transition: Transition, revokes: Change[]): Measure {
   const losing = [...new Set(revokes.map(({ member }) => member))].filter(isManagedIn(before));
   return {
     removed: losing.length - losing.filter(isManagedIn(after)).length,
-    total: () => [...before.byMember.keys()].filter(isManagedIn(before)).length,
+    share: (member) => Number(isManagedIn(before)(member)),
     describe: (fraction, percent) => `takes the last managed binding from ${fraction} people ${percent}`,
   };
 }
@@ -74,10 +73,13 @@ export const massRemoval: Guard = (transition, { maxRemovalPercent, toAllow }) =
       takesAway(transition.before.model, change) && !isCarried(change) && !isReviewedExpiry(transition, change),
   );
   const excesses = [bindingsMeasure, peopleMeasure].flatMap((measure) => {
-    const { removed, total, describe } = measure(transition, revokes);
+    const { removed, share, describe } = measure(transition, revokes);
     if (removed <= ALWAYS_ALLOWED) return [];
-    const all = total();
-    if (removed * 100 <= maxRemovalPercent * all) return [];
+    let all = 0;
+    for (const member of transition.before.byMember.keys()) {
+      all += share(member);
+      if (removed * 100 <= maxRemovalPercent * all) return [];
+    }
     return describe(`${number(removed)} of ${number(all)}`, `(${Math.ceil((removed * 1000) / all) / 10}%)`);
   });
   if (excesses.length === 0) return undefined;
