@@ -1,8 +1,9 @@
 import { rootBindings } from '../access/state/admins';
 import { heldBy } from '../access/state/state';
 import { leaves } from '../access/state/with-steps';
+import { strengthIn } from '../access/strength';
 import { isTeam, seatOf, type Change } from '../core/binding';
-import { groupBy, memoize, sortedUnique } from '../core/collections';
+import { groupBy, lazy, memoize, sortedUnique } from '../core/collections';
 import { error, type Diagnostic, type Where } from '../core/diagnostic';
 import { glob } from '../core/pattern';
 import { some } from '../core/text';
@@ -67,6 +68,14 @@ function objectionToLeaving(
     : undefined;
 }
 
+/** Of the roles on the root that a member loses, the one that they leave with: the least that has not expired. */
+export function exitAmong<T extends Change>({ before, evaluatorOf }: Comparison, theirs: T[]): T | undefined {
+  const strength = lazy(() => strengthIn(evaluatorOf(before)));
+  return theirs
+    .filter(({ action, grant }) => action === 'remove' && hasRootGrant(before.model, [grant]))
+    .sort((a, b) => Number(!b.expired) - Number(!a.expired) || strength()(a.grant) - strength()(b.grant))[0];
+}
+
 /** A leaver's changes, with all that leaving takes along. What is still wanted is granted afterwards. */
 function withLeaving({ desired, before }: Comparison, theirs: Difference[], exit: Difference): Difference[] {
   const { member, grant: follows, expired } = exit;
@@ -95,7 +104,7 @@ export function checkMembership(
   const byMember = groupBy(blockOutsiders(changes, comparison, diagnostics), ({ member }) => member);
   return [...byMember].flatMap(([member, theirs]) => {
     if (!leaves(before, member, theirs.filter(willBeSent))) return theirs;
-    const exit = theirs.findLast(({ action, grant }) => action === 'remove' && hasRootGrant(before.model, [grant]))!;
+    const exit = exitAmong(comparison, theirs)!;
     const objection = objectionToLeaving(comparison, member, theirs);
     if (!objection) return withLeaving(comparison, theirs, exit);
     diagnostics.push(objection);

@@ -54,6 +54,30 @@ const EXAMPLES = {
     ],
     listsResources: true,
   },
+  'someone who cannot leave yet keeps the seat that leaving would take, and the plan says so': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'developer:org', 'drop'],
+      [BOB, 'viewer:org', 'drop'],
+      [BOB, 'viewer:environment:qa', 'drop'],
+      [BOB, 'viewer:environment:gone', 'add'],
+      [BOB, 'member:team:external', 'keep'],
+      ['team:external', 'admin:org', 'keep'],
+    ],
+    listsResources: true,
+  },
+  'someone who cannot leave yet is not granted again what they still hold': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [ANN, 'viewer:org', 'drop'],
+      [ANN, 'developer:environment:prod', 'keep'],
+      [ANN, 'viewer:environment:qa', 'drop'],
+      [ANN, 'viewer:environment:gone', 'add'],
+    ],
+    listsResources: true,
+  },
   'a wanted seat that is not held yet does not keep an expired role alive': {
     world: 'membership',
     entries: [

@@ -1,3 +1,4 @@
+import { heldBy } from '../../access/state/state';
 import { createdTeams } from '../../access/state/with-steps';
 import { bindingKey, isCarried, isTeam, kindOf, TEAM, type Change } from '../../core/binding';
 import { error, type Diagnostic } from '../../core/diagnostic';
@@ -39,12 +40,19 @@ export function withHeld(steps: Steps, held: ReadonlyMap<Step, string>): Steps {
   const exits = new Map(
     [...held].flatMap(([step, reason]) => (isChange(step) ? [[bindingKey(step), reason] as const] : [])),
   );
-  const carried = (change: Change) =>
-    isCarried(change) ? exits.get(bindingKey({ member: change.member, grant: change.follows! })) : undefined;
+  const whyStays = ({ member, follows }: Change) => follows && exits.get(bindingKey({ member, grant: follows }));
+  const carried = (change: Change) => (isCarried(change) ? whyStays(change) : undefined);
+  // What was to be granted again after leaving is never lost by someone who stays.
+  const isNeedless = (change: Change) =>
+    change.action === 'add' &&
+    whyStays(change) !== undefined &&
+    heldBy(steps.before, change.member).some(({ grant }) => grant === change.grant);
   return {
     ...steps,
     definitions: steps.definitions.map((step) => ({ ...step, held: step.held ?? held.get(step) })),
-    changes: steps.changes.map((step) => ({ ...step, held: step.held ?? held.get(step) ?? carried(step) })),
+    changes: steps.changes
+      .filter((step) => !isNeedless(step))
+      .map((step) => ({ ...step, held: step.held ?? held.get(step) ?? carried(step) })),
   };
 }
 

@@ -2,9 +2,10 @@ import { leaves } from '../../access/state/with-steps';
 import { isCarried, isTeam, revokedBy, seatOf, TEAM, type Change } from '../../core/binding';
 import { groupBy, lazy } from '../../core/collections';
 import { isChange, isDefinition, stepKey, type Step } from '../../core/step';
-import { hasRootGrant, rankOf, splitGrant, takesAway } from '../../models/grants';
+import { hasRootGrant, splitGrant, takesAway } from '../../models/grants';
 import { grantsCanLower } from '../../models/model';
 import { mayNarrow } from '../definitions';
+import { exitAmong } from '../membership';
 import type { Steps } from '../steps';
 import { findRenames, mentionsIn, type Rename } from './renames';
 import { trackReplacements } from './replacements';
@@ -36,13 +37,10 @@ export function trackWaits(steps: Steps): Waits {
   const byMember = lazy(() => groupBy(steps.changes, ({ member }) => member));
   const stepsOf = (member: string) => byMember().get(member) ?? [];
 
-  /** Whether this is the role to keep, of those whose removal would make the member leave: the least that has not expired. */
+  /** Whether this is the role to keep, of those whose removal would make the member leave. */
   function isLastRole({ member, grant }: Change): boolean {
     const made = stepsOf(member).filter((step) => !missedKeys.has(stepKey(step)));
-    const power = (step: Change) =>
-      model.admin.includes(step.grant) ? Number.MAX_SAFE_INTEGER : (rankOf(model, step.grant) ?? 0);
-    const roles = made.filter((step) => step.action === 'remove' && isMembership(step) && !step.expired);
-    return leaves(steps.before, member, made) && roles.sort((a, b) => power(a) - power(b))[0]?.grant === grant;
+    return leaves(steps.before, member, made) && exitAmong(steps, made)?.grant === grant;
   }
 
   function noteMissed(step: Step): void {

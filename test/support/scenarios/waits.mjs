@@ -131,12 +131,12 @@ function byMembership(trial, step, reasons) {
 
 /** A change of role is one step, so it cannot be sent without its new role. What has expired must end all the same. */
 function byNewRole(trial, step, failed) {
-  const { before } = trial;
+  const { before, end } = trial;
   if (step.action !== 'change') return undefined;
   // `can` denies everything to someone who is not in the directory, so nothing outlives its expiry here.
   if (!isTeam(step.member) && before.members?.includes(step.member) === false) return 'unknown member';
   const role = roleOf(step.grant);
-  const parts = [role, ...(before.roles.find(({ name }) => name === role)?.includes ?? [])];
+  const parts = [role, ...(end.roles.find(({ name }) => name === role)?.includes ?? [])];
   return !isExpiry(trial, step) && failed.some(({ name }) => parts.includes(name)) ? 'new role not defined' : undefined;
 }
 
