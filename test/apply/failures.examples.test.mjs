@@ -78,6 +78,20 @@ const EXAMPLES = {
     ],
     listsResources: true,
   },
+  'a team is made an admin though it seats a deleted account, while an unrelated seat waits': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      ['team:outer', 'admin:org', 'add'],
+      [GHOST, 'member:team:outer', 'keep'],
+      [ANN, 'viewer:org', 'drop'],
+      [ANN, 'member:team:external', 'keep'],
+      [ANN, 'viewer:environment:qa', 'drop'],
+      [ANN, 'viewer:environment:gone', 'add'],
+    ],
+    directory: true,
+    listsResources: true,
+  },
   'a wanted seat that is not held yet does not keep an expired role alive': {
     world: 'membership',
     entries: [

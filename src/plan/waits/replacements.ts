@@ -125,7 +125,10 @@ export function trackReplacements(steps: Steps) {
     unintendedAdmin({ member, grant }: Change): string | undefined {
       const [had, wanted] = [powerBefore(), powerMeant()];
       if (!isTeam(member) || !wanted.isGivenBy(grant)) return undefined;
-      return peopleIn(outlook().left.state, [member]).find((person) => !wanted.has(person) && !had.has(person));
+      const staying = new Set(peopleIn(whole, [member]));
+      return peopleIn(outlook().left.state, [member]).find(
+        (person) => !staying.has(person) && !wanted.has(person) && !had.has(person),
+      );
     },
     /** A role that a grant or a seat would give, and that is wider than the policies say because an edit was missed. */
     tooWideRole(grant: string): string | undefined {

@@ -120,10 +120,15 @@ export function* noEffectIsTrue(trial, saw) {
     const flagged = step.flags?.includes('no-effect');
     if (!isDoable(step)) continue;
     const stakes = PEOPLE.map((member) => [member, givenBy(trial, before, step, member)]);
-    const lost = stakes.flatMap(([member, stake]) =>
-      minus(stake, access(whole, member)).map((line) => `${member} ${line}`),
-    );
-    if (flagged && lost.length > 0) yield `${nameOf(step)} is flagged, and takes ${lost[0]}`;
+    const lostOf = (atStake) =>
+      stakes.flatMap(([member, stake]) =>
+        minus(atStake(member, stake), access(whole, member)).map((line) => `${member} ${line}`),
+      );
+    const lost = lostOf((_, stake) => stake);
+    // Where an allow needs two bindings and both go, this one takes only what keeping it would keep.
+    const kept = trial.world.prerequisites && after(trial, minus(stepsOf(plan).filter(isDoable), [step]));
+    const [taken] = kept ? lostOf((member, stake) => common(stake, access(kept, member))) : lost;
+    if (flagged && taken) yield `${nameOf(step)} is flagged, and takes ${taken}`;
     const gave = stakes.some(([, stake]) => stake.length > 0);
     // Where an allow needs two bindings, `can` does not tell which of them a loss hung on.
     const mayHaveHelped =
@@ -183,7 +188,10 @@ export function* outcomesAreTrue(trial, saw) {
   }
   for (const step of stepsOf(applied)) {
     const claimed = ['applied', 'already'].includes(step.outcome);
-    if (claimed !== isMade(end, step)) yield `${nameOf(step)} is reported ${step.outcome}`;
+    // A grant that was to follow a leaving shows either way in someone who did not leave.
+    const isMoot =
+      step.action === 'add' && holds(before, step.member, step.grant) && holds(end, step.member, step.follows);
+    if (!isMoot && claimed !== isMade(end, step)) yield `${nameOf(step)} is reported ${step.outcome}`;
     saw(step.outcome);
   }
   if (applied.exit === 0 && !stepsOf(applied).every((step) => isMade(end, step))) yield 'exit 0, with steps left';
