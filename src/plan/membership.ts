@@ -43,13 +43,13 @@ const isNamedBy = (scope: Scope | undefined, member: string): boolean =>
 function objectionToLeaving(
   { desired, before, scope }: Comparison,
   member: string,
-  theirs: Change[],
+  theirs: Difference[],
 ): Diagnostic | undefined {
   const conflict = (grants: string[], why: string, at: Where, hint: string) => {
     const message = `removing ${member} from the organisation would also take ${some(grants.sort())}, which ${why}`;
     return error('CascadeConflict', message, at, `grant them a role on ${before.model.root}, or ${hint}`);
   };
-  const inPlay = new Set([...heldBy(before, member), ...theirs].map(({ grant }) => grant));
+  const inPlay = new Set([...heldBy(before, member), ...theirs.filter(willBeSent)].map(({ grant }) => grant));
   const seats = [...(desired.bindings.get(member) ?? [])].filter(([grant]) => seatOf(grant) && inPlay.has(grant));
   if (seats[0]) {
     const at = memberPlace(seats[0][1][0]!, member);

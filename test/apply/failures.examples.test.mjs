@@ -92,6 +92,43 @@ const EXAMPLES = {
     directory: true,
     listsResources: true,
   },
+  'someone does not leave while what they were to be granted again cannot be': {
+    world: 'membership',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [BOB, 'viewer:org', 'drop'],
+      [BOB, 'beta:environment:qa', 'keep'],
+    ],
+    roles: {
+      alpha: {},
+      beta: { live: { permissions: ['operate', 'deploy'] }, wanted: { permissions: ['operate'] } },
+    },
+    fails: 'update Role beta',
+  },
+  'a seat that would hide the default role waits for the grant that its team was to get': {
+    world: 'policy2',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      ['team:outer', 'admin:org', 'add'],
+      ['team:outer', 'auditor:org', 'keep'],
+      [BOB, 'member:team:inner', 'drop'],
+      [BOB, 'member:team:outer', 'add'],
+    ],
+    roles: { alpha: {}, beta: {} },
+    fails: 'add team:outer admin:org',
+  },
+  'two grants that would each hide the default role both wait for the one that failed': {
+    world: 'policy2',
+    entries: [
+      [ROOT_USER, 'admin:org', 'keep'],
+      [ANN, 'viewer:org', 'add'],
+      [ANN, 'auditor:org', 'add'],
+      [ANN, 'beta:org', 'add'],
+    ],
+    directory: true,
+    fails: `add ${ANN} viewer:org`,
+    kind: '422 with index',
+  },
   'a wanted seat that is not held yet does not keep an expired role alive': {
     world: 'membership',
     entries: [
@@ -228,9 +265,9 @@ const EXAMPLES = {
   },
 };
 
-it.each(Object.entries(EXAMPLES))('%s', async (_, { world, fails, ...scenario }) => {
+it.each(Object.entries(EXAMPLES))('%s', async (_, { world, fails, kind = '422', ...scenario }) => {
   const play = await stage(WORLDS[world]);
-  const fault = { kind: '422', name: fails ?? 'no step' };
+  const fault = { kind, name: fails ?? 'no step' };
   const trial = await play({ roles: { alpha: VIEW, beta: VIEW }, flags: '', fault, ...scenario });
   expect(trial.fault?.step).toBe(fails);
   expect(Object.values(properties).flatMap((property) => [...property(trial, () => {})])).toEqual([]);

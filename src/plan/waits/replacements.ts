@@ -33,15 +33,10 @@ function partialState({ before, changes, definitions }: Steps, whole: State) {
       missed.add(stepKey(step));
       if (isChange(step)) outdated.add(step.member);
     },
-    /** The state if this change were missed too. */
-    without(change: Change): State {
+    /** The state if these were the only changes of one member. */
+    withOnly(member: string, theirs: Change[]): State {
       const { model, inventory } = this.current();
-      const theirs = stepsOf.get(change.member)!.filter((step) => made(step) && stepKey(step) !== stepKey(change));
-      return makeState(
-        model,
-        inventory,
-        new Map(byMember).set(change.member, bindingsAfter(before, change.member, theirs)),
-      );
+      return makeState(model, inventory, new Map(byMember).set(member, bindingsAfter(before, member, theirs)));
     },
     current(): State {
       for (const member of outdated)
@@ -107,6 +102,7 @@ export function trackReplacements(steps: Steps) {
     /** A team is asked about as itself, so one member's failure never keeps a whole team's access. */
     whyRevokeWaits: (change: Change) =>
       firstLoss([change.member], comesThrough(before, { member: change.member, grant: revokedBy(change)! })),
+    anyLoss: (member: string) => firstLoss([member], () => true),
     whyEditWaits(edit: Definition): string | undefined {
       const edited = withSteps(before, [], [edit]);
       const powersOf = powersIn(model, edited.inventory.roles);
@@ -116,10 +112,13 @@ export function trackReplacements(steps: Steps) {
     },
     /** Where a grant can hide a wider role, it waits like a revoke. */
     whyLoweringWaits(change: Change): string | undefined {
-      const shortfalls = outlook().shortfalls(change.member);
-      const without = lazy(() => evaluatorOf(partial.without(change)));
-      const found = shortfalls.find(({ probe }) => ask(without(), change.member, probe).allowed);
-      return found && wouldLose(change.member, found.probe);
+      const { member } = change;
+      const after = (theirs: Change[]) => lazy(() => evaluatorOf(partial.withOnly(member, theirs)));
+      const [without, granted] = [after([]), after([change])];
+      const found = outlook()
+        .shortfalls(member)
+        .find(({ probe }) => ask(without(), member, probe).allowed && !ask(granted(), member, probe).allowed);
+      return found && wouldLose(member, found.probe);
     },
     /** Someone whom a grant to their team would make an admin, only because their seat could not be removed. */
     unintendedAdmin({ member, grant }: Change): string | undefined {

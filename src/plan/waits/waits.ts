@@ -74,18 +74,23 @@ export function trackWaits(steps: Steps): Waits {
       : undefined;
   }
 
+  /** Leaving takes everything, so it waits for whatever any of the member's revokes would wait for. */
+  function whyLeavingWaits(member: string): string | undefined {
+    if (keeping.has(member)) return 'leaving would take with it a binding that is held';
+    // What was to be granted after leaving comes later, and may be bound to wait already.
+    for (const step of stepsOf(member))
+      if (step.follows && step.action === 'add' && whyGrantWaits(step)) noteMissed(step);
+    return anyMissed ? replacements().anyLoss(member) : undefined;
+  }
+
   function whyRevokeWaits(change: Change): string | undefined {
     const binding = { member: change.member, grant: revokedBy(change)! };
     const rename = mentionsIn(model, binding)
       .flatMap(({ name }) => renames().get(name) ?? [])
       .find(({ protects }) => protects(binding));
     if (rename) return `${rename.from} seems to be another name of ${rename.to}; correct or delete it in the policies`;
-    if (change.action === 'remove' && isMembership(change)) {
-      if (keeping.has(change.member) && isLastRole(change)) return 'leaving would take with it a binding that is held';
-      // What was to be granted after leaving comes later, and may be bound to wait already.
-      for (const step of stepsOf(change.member))
-        if (step.follows && step.action === 'add' && whyGrantWaits(step)) noteMissed(step);
-    }
+    const isExit = change.action === 'remove' && isMembership(change) && isLastRole(change);
+    if (isExit) return whyLeavingWaits(change.member);
     return anyMissed ? replacements().whyRevokeWaits(change) : undefined;
   }
 

@@ -143,7 +143,10 @@ function byNewRole(trial, step, failed) {
 /** Each planned revoke that was not made, with why it may wait. One that may not has no reason. */
 export function waitingRevokes(trial) {
   const { plan, end, fault } = trial;
-  const unmade = stepsOf(plan).filter((step) => !isMade(end, step) || (step.follows && nameOf(step) === fault?.step));
+  // A grant that was to follow a leaving still shows in someone who did not leave.
+  const isFailedRegrant = (step) =>
+    step.follows && step.action === 'add' && (nameOf(step) === fault?.step || fault?.step.includes(' Role '));
+  const unmade = stepsOf(plan).filter((step) => !isMade(end, step) || isFailedRegrant(step));
   const isWaiting = (step) => isRevoke(trial, step) && (step.kind || holds(end, step.member, revokedBy(step)));
   const reasons = new Map(unmade.filter(isWaiting).map((step) => [step, undefined]));
 
