@@ -4,7 +4,7 @@ import { glob, isPattern } from '../core/pattern';
 import { splitGrant, type Grant } from '../models/grants';
 import type { Model } from '../models/model';
 import { powersIn, type Powers } from './roles';
-import { heldBy, type State } from './state/state';
+import { heldBy, type Inventory, type State } from './state/state';
 import { isAssumable, withTeams } from './state/teams';
 
 /** A binding, or something that the backend or the model implies. */
@@ -65,14 +65,37 @@ function ownBindings(state: State, counts: (binding: Binding) => boolean): (memb
   };
 }
 
+type GrantReader = (text: string) => Pick<Holding, 'grant' | 'powers'>;
+const readers = new WeakMap<Inventory, GrantReader>();
+
+/** The states of one plan mostly share their inventory, and then each grant is read once for all of them. */
+function grantReader({ model, inventory }: State): GrantReader {
+  if (!readers.has(inventory)) {
+    const powersOf = powersIn(model, inventory.roles);
+    const read = (text: string) => {
+      const grant = splitGrant(model, text);
+      return { grant, powers: powersOf(grant) };
+    };
+    readers.set(inventory, memoize(read));
+  }
+  return readers.get(inventory)!;
+}
+
+/** Not `groupBy`: V8 learns that its lists live long, and would then keep these for every member until a full collection. */
+function byResource(all: Holding[]): Map<string, Holding[]> {
+  const groups = new Map<string, Holding[]>();
+  for (const holding of all) {
+    const group = groups.get(holding.grant.resource);
+    if (group) group.push(holding);
+    else groups.set(holding.grant.resource, [holding]);
+  }
+  return groups;
+}
+
 /** What each member holds, by the bindings that `count`. With `assuming`, also by acting as one of their teams. */
 export function holdingsIn(state: State, counts: (binding: Binding) => boolean, assuming = true) {
   const { model, inventory } = state;
-  const powersOf = powersIn(model, inventory.roles);
-  const parse = memoize((text: string) => {
-    const grant = splitGrant(model, text);
-    return { grant, powers: powersOf(grant) };
-  });
+  const parse = grantReader(state);
   function hold(binding: Held, route?: Route, assumed?: boolean): Holding {
     const { grant, powers } = parse(binding.grant);
     return { binding, grant, powers, route, assumed };
@@ -129,7 +152,7 @@ export function holdingsIn(state: State, counts: (binding: Binding) => boolean, 
     }
     if (all.length === 0 && model.defaultRole && !isTeam(member) && belongs(member))
       all.push(hold({ member, grant: `${model.defaultRole}:${model.root}`, implied: BY_DEFAULT }));
-    return { all, byResource: groupBy(all, ({ grant }) => grant.resource) };
+    return { all, byResource: byResource(all) };
   }
 
   /** The seats from the member to the holder. In a very long chain the middle ones are left out. */
