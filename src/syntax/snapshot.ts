@@ -10,8 +10,11 @@ export const SNAPSHOT: JsonFormat = {
   schema,
 };
 
-export function parseSnapshot(bytes: Buffer, name: string): Snapshot {
-  const { text, encoding } = decode(bytes, name);
+const readText = (read: () => Buffer, name: string) => decode(read(), name);
+
+/** It takes a reader and not the bytes, so that those of a large file can be freed while its text is parsed. */
+export function parseSnapshot(read: () => Buffer, name: string): Snapshot {
+  const { text, encoding } = readText(read, name);
   const snapshot = checkJson<Snapshot>(parseJson(text, name, SNAPSHOT), name, SNAPSHOT);
   refuseGuesses(snapshot, encoding, name);
   return snapshot;

@@ -47,7 +47,7 @@ export async function readLive(
   checkout: Checkout,
   { file, system }: { file?: string; system?: System } = {},
 ): Promise<Snapshot> {
-  if (file !== undefined) return parseSnapshot(readNamedFile(resolve(context.cwd, file), file), file);
+  if (file !== undefined) return parseSnapshot(() => readNamedFile(resolve(context.cwd, file), file), file);
   const reader = await openReader(providerContext(context, checkout, system));
   try {
     return await reader.read();

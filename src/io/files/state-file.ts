@@ -38,7 +38,7 @@ const digest = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex
 
 /** Fields that rbac does not know are someone else's, and a write must not round their numbers. */
 function parse(bytes: Buffer, name: string): Known {
-  const checked = parseSnapshot(bytes, name);
+  const checked = parseSnapshot(() => bytes, name);
   const { text } = decode(bytes, name);
   const exact = hasAlteredNumbers(text);
   const snapshot = exact ? { ...(parseExactly(text) as Snapshot), formatVersion: checked.formatVersion } : checked;
@@ -69,7 +69,7 @@ export function stateFile(path: string, name: string, sleep: Io['sleep']): State
   }
   return {
     read,
-    glance: () => parseSnapshot(readBytes(), name),
+    glance: () => parseSnapshot(readBytes, name),
     update(edit) {
       // Through a link, the lock and the rename must both reach the file itself.
       const real = writing(name, () => realpathSync(path));
