@@ -1,4 +1,4 @@
-import { groupBy } from '../core/collections';
+import { groupBy, memoize } from '../core/collections';
 import { printable } from '../core/text';
 import type { Cause, Plan, PlannedChange, PlannedDefinition } from '../plan/plan';
 import { diagnosticLines, refusalLines } from './diagnostics';
@@ -22,27 +22,28 @@ const WIDEST_COLUMN = 48;
 const colourOf = (action: keyof typeof SIGNS, paint: Paint) =>
   SIGNS[action] === '+' ? paint.green : SIGNS[action] === '-' ? paint.red : paint.yellow;
 
+/** One text for each member: a heading, and a line for each change. */
 function changeLines(changes: PlannedChange[], paint: Paint): string[] {
+  // The members of a policy share its grants and their sources.
+  const [shown, shownSource] = [
+    memoize(printable),
+    memoize((sources: PlannedChange['sources']) => printable(sourceOf({ sources }))),
+  ];
   const widest = (text: (change: PlannedChange) => string) =>
     Math.min(
       WIDEST_COLUMN,
       changes.reduce((most, change) => Math.max(most, text(change).length), 0),
     );
-  const [grantWidth, sourceWidth] = [widest(grantOf), widest(sourceOf)];
-  const lines: string[] = [];
-  for (const [member, theirs] of groupBy(changes, (change) => change.member)) {
-    lines.push(paint.bold(printable(member)));
-    for (const change of theirs) {
-      const grant = printable(grantOf(change));
-      const source = printable(sourceOf(change));
-      const remarks = printable(remarksOn(change));
-      let line = `  ${colourOf(change.action, paint)(`${SIGNS[change.action]} ${source || remarks ? grant.padEnd(grantWidth) : grant}`)}`;
-      if (source || (remarks && sourceWidth > 0))
-        line += `  ${paint.dim(remarks ? source.padEnd(sourceWidth) : source)}`;
-      lines.push(remarks ? `${line}  ${paint.magenta(remarks)}` : line);
-    }
+  const [grantWidth, sourceWidth] = [widest(grantOf), widest(({ sources }) => shownSource(sources))];
+  function lineOf(change: PlannedChange): string {
+    const [grant, source, remarks] = [shown(grantOf(change)), shownSource(change.sources), shown(remarksOn(change))];
+    let line = `  ${colourOf(change.action, paint)(`${SIGNS[change.action]} ${source || remarks ? grant.padEnd(grantWidth) : grant}`)}`;
+    if (source || (remarks && sourceWidth > 0)) line += `  ${paint.dim(remarks ? source.padEnd(sourceWidth) : source)}`;
+    return remarks ? `${line}  ${paint.magenta(remarks)}` : line;
   }
-  return lines;
+  return [...groupBy(changes, ({ member }) => member)].map(
+    ([member, theirs]) => `${paint.bold(printable(member))}\n${theirs.map(lineOf).join('\n')}`,
+  );
 }
 
 const signed = (action: keyof typeof SIGNS, text: string, paint: Paint) =>

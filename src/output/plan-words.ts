@@ -37,7 +37,7 @@ export function definitionDetails(definition: Definition): { action: 'add' | 're
   ];
 }
 
-export const sourceOf = ({ sources: [first, ...more] }: PlannedChange): string =>
+export const sourceOf = ({ sources: [first, ...more] }: Pick<PlannedChange, 'sources'>): string =>
   first ? `${first.file}:${first.line}${more.length > 0 ? ` (+${more.length})` : ''}` : '';
 
 /** Why apply will not send a step, if it will not. */
