@@ -46,7 +46,7 @@ describe('is a warning until a plan would revoke', () => {
     ['SuspiciousFile', 'x.yaml.template', VIEW],
     ['PlaceholderFile', 'x.yaml', LFS],
     ['PlaceholderFile', 'x.json', LFS],
-    ['PlaceholderFile', 'x.yaml', '../shared/x.yaml'],
+    ['PlaceholderFile', 'x.yaml', '../common/x.yaml'],
     ['PlaceholderFile', 'shared', '../policies'],
     ['PlaceholderFile', 'x.yaml', '/annex/objects/SHA256E-s120--aa.yaml\n'],
     ['PlaceholderFile', 'x.yaml', '$ANSIBLE_VAULT;1.1;AES256\n6162\n'],
