@@ -21,7 +21,7 @@ interface Shift {
 }
 
 /** The members who hold a role that gives something else now, also by including one that was edited. */
-export function holdersOfEditedRoles(before: State, after: State): string[] {
+function holdersOfEditedRoles(before: State, after: State): string[] {
   if (before.inventory.roles === after.inventory.roles) return [];
   const { model } = before;
   const [old, fresh] = [powersIn(model, before.inventory.roles), powersIn(model, after.inventory.roles)];

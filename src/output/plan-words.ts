@@ -44,7 +44,7 @@ export const sourceOf = ({ sources: [first, ...more] }: Pick<PlannedChange, 'sou
 export const marksOf = ({ blocked, held }: Marks): string | undefined =>
   blocked ? `skipped: ${blocked}` : held && `held: ${held}`;
 
-export const timeOf = ({ expires, expired }: PlannedChange): string =>
+const timeOf = ({ expires, expired }: PlannedChange): string =>
   [expired && `expired ${expired}`, expires && `until ${expires}`].filter(Boolean).join('; ');
 
 export function remarksOn(change: PlannedChange): string {

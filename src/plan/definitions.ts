@@ -49,7 +49,7 @@ function teamDefinitions(
 }
 
 /** What an edit drops from a role's text. Whether anyone loses by it is for the evaluator to say. */
-export function droppedBy(model: Model, definition: Definition): string[] {
+function droppedBy(model: Model, definition: Definition): string[] {
   if (definition.kind !== 'Role' || !definition.from) return [];
   const given = new Set(roleLines(definition.spec, model));
   return roleLines(definition.from, model).filter((line) => !given.has(line));

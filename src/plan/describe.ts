@@ -1,14 +1,14 @@
 import { assessImpact } from '../access/impact';
 import { rootBindings } from '../access/state/admins';
 import { strengthIn } from '../access/strength';
-import { grantedBy, isTeam, revokedBy, type Binding, type Change } from '../core/binding';
+import { grantedBy, revokedBy, type Binding, type Change } from '../core/binding';
 import { groupBy, lazy } from '../core/collections';
 import { warning, type Diagnostic } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import { count, some } from '../core/text';
-import { hasRootGrant } from '../models/grants';
 import { lastToEnd, provenanceReader } from '../repository/compile/desired';
 import type { Diff, Difference } from './diff';
+import { isMembership } from './membership';
 import { willBeSent, type Flag, type Plan, type PlannedChange } from './plan';
 import type { Transition } from './transition';
 
@@ -24,10 +24,10 @@ function flagsOf({ powerBefore, powerAfter }: Transition, change: Change): Flag[
   return flags;
 }
 
-function leavingNote({ before, after }: Transition, { action, member, grant, follows }: Change): string | undefined {
+function leavingNote({ before, after }: Transition, change: Change): string | undefined {
+  const { action, member, follows } = change;
   if (follows !== undefined) return action === 'remove' ? `goes with ${follows}` : `granted after ${follows} goes`;
-  const { model } = before;
-  const onRoot = model.teams.needMembership && action === 'remove' && !isTeam(member) && hasRootGrant(model, [grant]);
+  const onRoot = action === 'remove' && isMembership(before.model, change);
   return onRoot && rootBindings(after, member).length === 0 ? 'leaves the organisation' : undefined;
 }
 

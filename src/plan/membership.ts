@@ -8,6 +8,7 @@ import { error, type Diagnostic, type Where } from '../core/diagnostic';
 import { glob } from '../core/pattern';
 import { some } from '../core/text';
 import { hasRootGrant } from '../models/grants';
+import type { Model } from '../models/model';
 import { memberPlace } from '../repository/compile/desired';
 import type { Scope } from '../repository/config/scope';
 import { inPlanOrder, type Difference } from './diff';
@@ -67,6 +68,10 @@ function objectionToLeaving(
     ? conflict(ignored, '"ignore" protects by their name', undefined, 'take them out of "ignore"')
     : undefined;
 }
+
+/** Whether a binding is a member's place in the organisation, on a backend where their other access needs one. */
+export const isMembership = (model: Model, { member, grant }: Change): boolean =>
+  Boolean(model.teams.needMembership) && !isTeam(member) && hasRootGrant(model, [grant]);
 
 /** Of the roles on the root that a member loses, the one that they leave with: the least that has not expired. */
 export function exitAmong<T extends Change>({ before, evaluatorOf }: Comparison, theirs: T[]): T | undefined {

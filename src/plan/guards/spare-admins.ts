@@ -14,7 +14,7 @@ import { onlySystemAdmin } from './only-system-admin';
 import type { Allowed } from './overrides';
 import { selfLockout } from './self-lockout';
 
-export const ADMIN_GUARDS = [lastAdmin, onlySystemAdmin, selfLockout];
+const ADMIN_GUARDS = [lastAdmin, onlySystemAdmin, selfLockout];
 
 /**
  * The revokes among these changes that the guards about admins forbid, each with its refusal. As many as can be made

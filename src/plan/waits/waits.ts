@@ -1,11 +1,11 @@
 import { leaves } from '../../access/state/with-steps';
-import { isCarried, isTeam, revokedBy, seatOf, TEAM, type Change } from '../../core/binding';
+import { isCarried, revokedBy, seatOf, TEAM, type Change } from '../../core/binding';
 import { groupBy, lazy } from '../../core/collections';
 import { isChange, isDefinition, stepKey, type Step } from '../../core/step';
-import { hasRootGrant, splitGrant, takesAway } from '../../models/grants';
+import { splitGrant, takesAway } from '../../models/grants';
 import { grantsCanLower } from '../../models/model';
 import { mayNarrow } from '../definitions';
-import { exitAmong } from '../membership';
+import { exitAmong, isMembership } from '../membership';
 import type { Steps } from '../steps';
 import { findRenames, mentionsIn, type Rename } from './renames';
 import { trackReplacements } from './replacements';
@@ -31,9 +31,6 @@ export function trackWaits(steps: Steps): Waits {
   let [anyMissed, seatsMissed] = [false, false];
   let editsMissed = steps.skippedEdits.length > 0;
 
-  const isMembership = ({ member, grant }: Change) =>
-    model.teams.needMembership && !isTeam(member) && hasRootGrant(model, [grant]);
-
   const byMember = lazy(() => groupBy(steps.changes, ({ member }) => member));
   const stepsOf = (member: string) => byMember().get(member) ?? [];
 
@@ -50,7 +47,7 @@ export function trackWaits(steps: Steps): Waits {
 
   function missedChange(change: Change, held: boolean, code: string | undefined): void {
     const { action, member, grant } = change;
-    if (action === 'add' && isMembership(change)) outsiders.add(member);
+    if (action === 'add' && isMembership(model, change)) outsiders.add(member);
     seatsMissed ||= action === 'remove' && seatOf(grant) !== undefined;
     if (held && takesAway(model, change)) keeping.add(member);
     const name = code === 'UnknownMember' ? member : code === 'UnknownResource' && splitGrant(model, grant).resource;
@@ -89,7 +86,7 @@ export function trackWaits(steps: Steps): Waits {
       .flatMap(({ name }) => renames().get(name) ?? [])
       .find(({ protects }) => protects(binding));
     if (rename) return `${rename.from} seems to be another name of ${rename.to}; correct or delete it in the policies`;
-    const isExit = change.action === 'remove' && isMembership(change) && isLastRole(change);
+    const isExit = change.action === 'remove' && isMembership(model, change) && isLastRole(change);
     if (isExit) return whyLeavingWaits(change.member);
     return anyMissed ? replacements().whyRevokeWaits(change) : undefined;
   }
