@@ -5,14 +5,19 @@ import { VERSION } from '../../generated/data';
 import { safeUrl } from './address';
 import { exchange, type Breakdown, type Response, type Tls } from './transport';
 
-export interface ClientOptions extends Pick<Io, 'env' | 'sleep' | 'now'> {
-  url: string;
+export interface Credential {
   token?: string;
+  tls?: Tls;
+}
+
+export interface ClientOptions extends Credential, Pick<Io, 'env' | 'sleep' | 'now'> {
+  url: string;
+  /** For a credential that expires: the one to use now. It is asked again, with the one `refused`, after a 401. */
+  credential?: (refused?: Credential) => Promise<Credential>;
   /** In place of `Authorization: Bearer`. */
   tokenHeader?: string;
   headers?: Record<string, string>;
   timeout?: number;
-  tls?: Tls;
   /** For a backend that signals a rate limit in its own way: the seconds to wait, if this reply is one. */
   throttled?: (reply: Reply, attempt: number) => number | undefined;
   notice: (message: string) => void;
@@ -22,6 +27,8 @@ export interface ClientOptions extends Pick<Io, 'env' | 'sleep' | 'now'> {
 export interface Reply extends Response {
   /** Absent when the body is not JSON. */
   json: unknown;
+  /** The method and the path of its request. */
+  route: string;
 }
 
 export interface Client {
@@ -29,6 +36,8 @@ export interface Client {
   address: string;
   /** A request that changes nothing, and so is tried again after any passing fault. */
   read: (method: string, path: string, body?: unknown) => Promise<Reply>;
+  /** A read that comes back after one 5xx or time-out, for a caller that can then ask for less. */
+  tryRead: (method: string, path: string, body?: unknown) => Promise<Reply | { unknown: string }>;
   /** The JSON of a successful GET. */
   get: (path: string, hint?: string) => Promise<unknown>;
   /** Tried again only when it surely did not happen. */
@@ -81,22 +90,41 @@ function serverMessage(json: unknown): string {
 
 /** The rules that every HTTP backend is held to: time-outs, bounded retries, and credentials that stay with one origin. */
 export function createClient(options: ClientOptions): Client {
-  const { token, tokenHeader, timeout = 30, tls, env } = options;
+  const { tokenHeader, timeout = 30, env } = options;
   const base = safeUrl(options.url);
-  if (token !== undefined && !/^[!-~]+$/.test(token))
-    fail('MissingCredentials', 'the token holds spaces or control characters', undefined, 'copy it again');
   const address = base.href.replace(/\/+$/, '');
-  const credentials =
-    token === undefined ? {} : tokenHeader ? { [tokenHeader]: token } : { authorization: `Bearer ${token}` };
-  const headers = { accept: 'application/json', 'user-agent': `rbac/${VERSION}`, ...options.headers, ...credentials };
-  const redact = (text: string) => (token && token.length > 3 ? text.replaceAll(token, '[hidden]') : text);
+  const secrets = new Set<string>();
+  const redact = (text: string) => [...secrets].reduce((rest, secret) => rest.replaceAll(secret, '[hidden]'), text);
 
-  function explain({ status, json }: Reply): string {
-    const message = redact(serverMessage(json)).slice(0, 1000);
-    return `${base.origin} answered ${status}${message ? `: ${message}` : ''}`;
+  function headersFor({ token }: Credential): Record<string, string> {
+    const common = { accept: 'application/json', 'user-agent': `rbac/${VERSION}`, ...options.headers };
+    if (token === undefined) return common;
+    if (!/^[!-~]+$/.test(token))
+      fail('MissingCredentials', 'the token holds spaces or control characters', undefined, 'copy it again');
+    if (token.length > 3) secrets.add(token);
+    return { ...common, ...(tokenHeader ? { [tokenHeader]: token } : { authorization: `Bearer ${token}` }) };
   }
 
-  async function follow(method: string, path: string, body: string | undefined): Promise<Response | Breakdown> {
+  function explain({ status, json, route }: Reply): string {
+    const message = redact(serverMessage(json)).slice(0, 1000);
+    return `${base.origin} answered ${status}${message ? `: ${message}` : ''} (${route})`;
+  }
+
+  /** A request that was answered 401 did nothing, so it is sent once more if there is a new credential. */
+  async function authenticated(method: string, path: string, body: string | undefined): Promise<Response | Breakdown> {
+    const credential = (await options.credential?.()) ?? options;
+    const result = await follow(method, path, body, credential);
+    const renewed = 'status' in result && result.status === 401 && (await options.credential?.(credential));
+    return renewed && renewed !== credential ? follow(method, path, body, renewed) : result;
+  }
+
+  async function follow(
+    method: string,
+    path: string,
+    body: string | undefined,
+    credential: Credential,
+  ): Promise<Response | Breakdown> {
+    const [headers, tls] = [headersFor(credential), { ...options.tls, ...credential.tls }];
     const sized =
       body === undefined
         ? {}
@@ -134,12 +162,15 @@ export function createClient(options: ClientOptions): Client {
     repeatable: boolean,
   ): Promise<Reply | { unknown: string }> {
     const body = value === undefined ? undefined : JSON.stringify(value);
+    const route = `${method} ${path.replace(/\?.*/, '')}`;
     for (let attempt = 0; ; attempt++) {
-      const result = await follow(method, path, body);
-      const reply = 'reason' in result ? undefined : { ...result, json: parse(result.body) };
+      const result = await authenticated(method, path, body);
+      const reply = 'reason' in result ? undefined : { ...result, json: parse(result.body), route };
       const limit = reply && options.throttled?.(reply, attempt);
       if (reply && limit === undefined && reply.status !== 429 && reply.status < 500) return reply;
-      const reason = reply ? explain(reply) : `cannot reach ${base.origin}: ${redact((result as Breakdown).reason)}`;
+      const reason = reply
+        ? explain(reply)
+        : `cannot reach ${base.origin}: ${redact((result as Breakdown).reason)} (${route})`;
       const uncertain = !repeatable && ('reason' in result ? result.sent : result.status >= 500);
       const seconds = limit ?? secondsToWait(reply, attempt);
       if (seconds > (limit === undefined ? LONGEST_WAIT_SECONDS : LONGEST_LIMIT_SECONDS) || attempt + 1 === ATTEMPTS) {
@@ -159,11 +190,13 @@ export function createClient(options: ClientOptions): Client {
   }
 
   const read = (method: string, path: string, body?: unknown) => send(method, path, body, true) as Promise<Reply>;
+  const once = (method: string, path: string, body?: unknown) => send(method, path, body, false);
   return {
     address,
     explain,
     read,
-    write: (method, path, body) => send(method, path, body, false),
+    tryRead: once,
+    write: once,
     async get(path, hint) {
       const reply = await read('GET', path);
       if (reply.status !== 200) fail('ProviderError', explain(reply), undefined, hint);
