@@ -1,6 +1,7 @@
 import { connect } from 'node:net';
 import { describe, expect, it } from 'vitest';
-import { proxyFor, safeUrl } from '../../src/io/http/address';
+import { safeUrl } from '../../src/io/http/address';
+import { proxyFor } from '../../src/io/http/proxy';
 import { certificate } from '../support/certificates.mjs';
 import { workspace } from '../support/cli.mjs';
 import {

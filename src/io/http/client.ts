@@ -3,7 +3,7 @@ import { fail } from '../../core/diagnostic';
 import type { Env, Io } from '../../core/io';
 import { VERSION } from '../../generated/data';
 import { safeUrl } from './address';
-import { exchange, type Breakdown, type Response, type Tls } from './transport';
+import { exchange, type Breakdown, type Headers, type Response, type Tls } from './transport';
 
 export interface Credential {
   token?: string;
@@ -16,7 +16,7 @@ export interface ClientOptions extends Credential, Pick<Io, 'env' | 'sleep' | 'n
   credential?: (refused?: Credential) => Promise<Credential>;
   /** In place of `Authorization: Bearer`. */
   tokenHeader?: string;
-  headers?: Record<string, string>;
+  headers?: Headers;
   timeout?: number;
   /** For a backend that signals a rate limit in its own way: the seconds to wait, if this reply is one. */
   throttled?: (reply: Reply, attempt: number) => number | undefined;
@@ -96,7 +96,7 @@ export function createClient(options: ClientOptions): Client {
   const secrets = new Set<string>();
   const redact = (text: string) => [...secrets].reduce((rest, secret) => rest.replaceAll(secret, '[hidden]'), text);
 
-  function headersFor({ token }: Credential): Record<string, string> {
+  function headersFor({ token }: Credential): Headers {
     const common = { accept: 'application/json', 'user-agent': `rbac/${VERSION}`, ...options.headers };
     if (token === undefined) return common;
     if (!/^[!-~]+$/.test(token))
@@ -132,7 +132,7 @@ export function createClient(options: ClientOptions): Client {
     let url = new URL(address + path);
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       const response = await exchange(
-        { method, url, headers: { ...headers, ...sized } as Record<string, string>, body, timeout, tls },
+        { method, url, headers: { ...headers, ...sized } as Headers, body, timeout, tls },
         env,
       );
       if ('reason' in response || response.status < 300 || response.status >= 400) return response;

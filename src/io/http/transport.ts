@@ -1,8 +1,10 @@
 import http, { type IncomingHttpHeaders } from 'node:http';
+import type { PeerCertificate } from 'node:tls';
+import { lazy } from '../../core/collections';
 import { codeOf, fail, messageOf } from '../../core/diagnostic';
 import type { Env } from '../../core/io';
 import { LIMITS } from '../../core/limits';
-import { proxyFor } from './address';
+import { agentFor, bareHost } from './proxy';
 
 export interface Tls {
   ca?: Buffer;
@@ -11,10 +13,12 @@ export interface Tls {
   servername?: string;
 }
 
+export type Headers = Record<string, string | string[]>;
+
 export interface Request {
   method: string;
   url: URL;
-  headers: Record<string, string>;
+  headers: Headers;
   body?: string;
   /** Seconds for the whole exchange, so that a server which trickles cannot hold a run. */
   timeout: number;
@@ -36,9 +40,22 @@ export interface Breakdown {
 const NEVER_SENT = new Set(['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'EHOSTUNREACH', 'ENETUNREACH']);
 const TLS_FAULT = /CERT|TLS|SSL|EPROTO|UNABLE_TO_(VERIFY|GET)/;
 
-async function agentFor(url: URL, env: Env): Promise<http.Agent | undefined> {
-  const proxy = proxyFor(url, env);
-  return proxy ? new (await import('https-proxy-agent')).HttpsProxyAgent(proxy) : undefined;
+/** Node does not check the server's name again on a resumed session, so none is kept. */
+const directAgent = lazy(async () => {
+  const { Agent } = await import('node:https');
+  return new Agent({ keepAlive: true, timeout: 5000, maxCachedSessions: 0 });
+});
+
+/** Through a proxy Node would check the certificate of a server that is named by its address against "localhost". */
+async function secured(url: URL, env: Env, tls: Tls = {}) {
+  const { checkServerIdentity } = await import('node:tls');
+  const name = tls.servername ?? bareHost(url.hostname);
+  return {
+    ...tls,
+    agent: (await agentFor(url, env)) ?? (await directAgent()),
+    rejectUnauthorized: true,
+    checkServerIdentity: (_: string, certificate: PeerCertificate) => checkServerIdentity(name, certificate),
+  };
 }
 
 /** One exchange, with no retry. */
@@ -47,7 +64,11 @@ export async function exchange(
   env: Env,
 ): Promise<Response | Breakdown> {
   const { request } = url.protocol === 'https:' ? await import('node:https') : http;
-  const options = { method, headers, agent: await agentFor(url, env), ...tls, rejectUnauthorized: true };
+  const options = {
+    method,
+    headers,
+    ...(url.protocol === 'https:' && (await secured(url, env, tls))),
+  };
   const signal = AbortSignal.timeout(Math.ceil(timeout * 1000));
   try {
     const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
