@@ -3,7 +3,8 @@ import type { FullAnswer as Answer } from './access/answer';
 import { neededBeside } from './access/duties';
 import { createEvaluator } from './access/evaluator';
 import { overTime } from './access/expiry';
-import { can, parseMember, parseQuestion } from './access/queries';
+import { can, parseMember } from './access/queries';
+import { parseQuestion } from './access/questions';
 import { stateOfPolicies } from './access/state/from-policies';
 import { liveStateOf } from './access/state/live';
 import type { State } from './access/state/state';
@@ -132,7 +133,7 @@ const states = new WeakMap<Desired, State>();
 
 function stateOf(system: System): State {
   const { desired, model } = system;
-  if (!states.has(desired)) states.set(desired, stateOfPolicies(desired, model, customRoles(system)));
+  if (!states.has(desired)) states.set(desired, stateOfPolicies(desired, model, { roles: customRoles(system) }));
   return states.get(desired)!;
 }
 
@@ -149,11 +150,8 @@ export function evaluate(policies: Policies, live?: Snapshot): (question: Questi
     const state = liveState ?? stateOf(system);
     // An evaluator remembers each resource that it was asked about, so none outlives its question.
     const evaluator = createEvaluator(state, { resources: system.documents.resources, unexpanded: !liveState });
-    return can(
-      evaluator,
-      parseMember({ model, accounts }, member),
-      parseQuestion(state, permission, resource),
-      system.desired.bindings,
-    );
+    return can(evaluator, parseMember({ model, accounts }, member), parseQuestion(state, permission, resource), {
+      policies: system.desired.bindings,
+    });
   };
 }

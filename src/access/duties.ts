@@ -5,7 +5,7 @@ import { personOf } from '../repository/people/accounts';
 import { customRoles, type System } from '../repository/system';
 import { createEvaluator, type Evaluator } from './evaluator';
 import { overlap } from './overlap';
-import { stateOfPolicies } from './state/from-policies';
+import { stateOfPolicies, type Meanings } from './state/from-policies';
 import { testerOn, type Tester, type TestFailure } from './tests';
 
 /** One system at one moment. */
@@ -26,9 +26,9 @@ export interface DutyResult {
 }
 
 /** A system as its policies describe it. Where only the backend defines the roles, nobody knows what they give. */
-export const viewOfPolicies = (system: System, roles = customRoles(system)): View => ({
+export const viewOfPolicies = (system: System, meanings: Meanings = { roles: customRoles(system) }): View => ({
   system,
-  evaluator: createEvaluator(stateOfPolicies(system.desired, system.model, roles), {
+  evaluator: createEvaluator(stateOfPolicies(system.desired, system.model, meanings), {
     resources: system.documents.resources,
     unexpanded: true,
   }),
@@ -49,7 +49,10 @@ function mightHold({ evaluator }: View, tester: Tester, side: DutySide): TestFai
 function holdersOf(view: View, side: DutySide): [string, string][] {
   const { system, evaluator, unread } = view;
   const tester = testerOn(evaluator, system.desired);
-  return [...(unread ? mightHold(view, tester, side) : []), ...tester.failuresOf(side)]
+  return [
+    ...(unread || evaluator.state.inventory.unread.includes('roles') ? mightHold(view, tester, side) : []),
+    ...tester.failuresOf(side),
+  ]
     .filter(({ member }) => !evaluator.state.inventory.builtinAdmins.has(member) || system.accounts.holders.has(member))
     .map(({ member, message }) => [
       personOf(system.accounts, member) ?? member,

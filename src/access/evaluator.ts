@@ -1,9 +1,10 @@
 import type { Check } from '../core/answers';
 import { isTeam, type Binding } from '../core/binding';
 import { lazy, memoize } from '../core/collections';
-import { glob, isPattern } from '../core/pattern';
 import { splitGrant, splitResource } from '../models/grants';
+import { reachFromNamespace } from '../models/kubernetes/resources';
 import { hasScopes, loginOf } from '../models/model';
+import { isOpen, resourceMatcher } from '../models/selectors';
 import { baseOf, lineage } from './hierarchy';
 import { holdingsIn, type Holding, type Holdings } from './holdings';
 import { knowsMember } from './state/directory';
@@ -43,10 +44,8 @@ const NONE: Holding[] = [];
 const deny = (check: Check, why: () => string): Decision => ({ allowed: false, check, why });
 
 /** The one evaluator. All that differs between models is in their data. */
-export function createEvaluator(
-  state: State,
-  { resources = new Map(), strict, within, unexpanded }: EvaluatorOptions = {},
-) {
+export function createEvaluator(state: State, options: EvaluatorOptions = {}) {
+  const { resources = new Map() as Resources, strict, within, unexpanded } = options;
   const { model, inventory } = state;
   // A user's suspension stops them from signing in, and not others from using what that user holds.
   const counts = (binding: Binding, bySeat = false) =>
@@ -56,12 +55,13 @@ export function createEvaluator(
     (!within || within(binding));
   const holdings = holdingsIn(state, counts, !strict);
   const scoped = hasScopes(model);
-  const matcher = memoize(glob);
+  const matcher = memoize((text: string) => resourceMatcher(model, text, inventory.labels));
+  const reaches = model.actions?.kubernetes ? reachFromNamespace(inventory.apiResources) : undefined;
 
   const locate = memoize((resource: string) => {
     const levels = lineage(model, resource);
     const { type } = splitResource(resource);
-    const listed = model.types.has(type) && !model.actions?.paths && !isPattern(resource);
+    const listed = model.types.has(type) && !model.actions?.paths && !isOpen(model, resource);
     return {
       levels,
       unknown:
@@ -91,6 +91,7 @@ export function createEvaluator(
   /** The holdings that have a say on a resource. */
   function deciding(held: Holdings, permission: string, resource: string): Holding[] {
     if (resource === model.root && model.rootPermissions?.includes(permission)) return held.all;
+    if (reaches?.(permission, resource) === false) return onLevel(held, [model.root]);
     let found = NONE;
     for (const names of locate(resource).levels) {
       const decided = model.nearestRoleDecides && found.some(({ powers }) => !powers.scope);
@@ -105,10 +106,14 @@ export function createEvaluator(
   function noRole(member: string, permission: string, resource: string, all: Holding[]): string {
     const considered = all.filter(({ binding }) => binding.grant !== loginOf(model));
     const waiting = heldBy(state, member).find((binding) => binding.state && !counts(binding));
+    if (resource !== model.root && reaches?.(permission, resource) === false)
+      return `${permission} is in no namespace, and no role that ${member} holds on ${model.root} gives it`;
     if (considered.length === 0)
       return `${member} holds no role that covers ${resource}${waiting ? ` (${waiting.grant} is ${waiting.state})` : ''}`;
     const names = considered.map(({ binding, powers }) =>
-      powers.defined ? binding.grant : `${binding.grant} (not defined)`,
+      powers.defined
+        ? binding.grant
+        : `${binding.grant} (not ${inventory.unread.includes('roles') ? 'read' : 'defined'})`,
     );
     const nearest = model.nearestRoleDecides ? '; the nearest role decides' : '';
     return `none of the roles that ${member} holds on ${resource} gives ${permission}: ${[...new Set(names)].sort().join(', ')}${nearest}`;
@@ -171,11 +176,15 @@ export function createEvaluator(
 
   return {
     state,
+    options,
     /** Equal for two members about whom every decision is the same. */
     likeness,
     resources,
     holdings,
     decide,
+    /** The roles of a member that have a say on a permission there. */
+    considered: (member: string, permission: string, resource: string) =>
+      deciding(holdings.of(member), permission, resource),
     /** Whether a role can act differently on some of the resources under it. */
     conditional: Boolean(
       model.nearestRoleDecides ||

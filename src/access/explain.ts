@@ -9,8 +9,9 @@ import type { Held, Holding } from './holdings';
 /** How a binding reaches a member, and where it comes from. */
 export function holdsText(member: string, teams: string[], binding: Held, sources: SourceLine[]): string {
   const lines = sources.map(({ policy, file, line }) => `policy ${policy}, ${file}:${line}`);
+  const origins = binding.object ? [binding.object, ...(binding.foreign ? [] : lines)] : lines;
   const chain = [member, ...teams.map((team) => ` is in ${team}, which`)].join('');
-  return `${chain} holds ${binding.grant}${binding.grantable ? ' and may grant it onward' : ''} (${binding.implied ?? (lines.join('; ') || 'live')})`;
+  return `${chain} holds ${binding.grant}${binding.grantable ? ' and may grant it onward' : ''} (${binding.implied ?? (origins.join('; ') || 'live')})`;
 }
 
 /** What has to happen before a role that is counted can be used. */
@@ -19,6 +20,7 @@ function conditionsOf({ state, holdings }: Evaluator, member: string, holding: H
     [holding.binding, ...holdings.seatsTo(holding)].some((step) => step.state === 'pending') &&
       'once the pending invitation is accepted',
     holding.assumed && `by acting as that ${isTeam(holding.binding.member) ? 'team' : 'user'} (SET ROLE)`,
+    state.inventory.absentMembers.has(member) && 'once someone creates that account',
     state.inventory.suspended.has(member) && 'if they can sign in without their password',
   ];
   return conditions.map((condition) => (condition ? `, ${condition}` : '')).join('');
@@ -37,7 +39,7 @@ export function reasonFor(
   const sources = sourcesOf(policies?.get(binding.member)?.get(binding.grant) ?? []);
   const gives = rule === undefined ? '' : `, and ${grant.role} gives ${rule}`;
   const message = holdsText(member, teams, binding, sources) + gives + conditionsOf(evaluator, member, holding);
-  return { message, member, teams, grant: binding.grant, role: grant.role, rule, sources };
+  return { message, member, teams, grant: binding.grant, object: binding.object, role: grant.role, rule, sources };
 }
 
 export const inStableOrder = (reasons: Reason[]): Reason[] => reasons.sort((a, b) => compare(a.message, b.message));

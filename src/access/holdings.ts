@@ -55,7 +55,7 @@ function ownBindings(state: State, counts: (binding: Binding) => boolean): (memb
     if (implied.length === 0) return held;
     const entries = [
       ...(named.get(member) ?? []),
-      ...patterned.filter(({ matches }) => matches(member)).map(({ entry }) => entry),
+      ...patterned.filter(({ entry, matches }) => matches(member) && entry.except !== member).map(({ entry }) => entry),
     ];
     const applying = entries.filter(
       ({ holding }) => holding === undefined || held.some(({ grant }) => grant === holding),

@@ -2,6 +2,7 @@ import { isPattern } from '../core/pattern';
 import { splitGrant } from '../models/grants';
 import type { Model } from '../models/model';
 import { effectiveRules } from '../models/roles';
+import { isOpen } from '../models/selectors';
 import { expectationsIn, type Documents } from '../repository/documents/documents';
 import { baseOf, lineage } from './hierarchy';
 import type { State } from './state/state';
@@ -42,7 +43,7 @@ export function namesIn(model: Model, resource: string): string[] {
     : lineage(model, resource)
         .map(([name]) => baseOf(model, name!))
         .reverse();
-  return names.filter((name) => name !== model.root && !isPattern(name));
+  return names.filter((name) => name !== model.root && !isOpen(model, name));
 }
 
 function rulePaths({ model, inventory }: State, { roles }: Documents): string[] {

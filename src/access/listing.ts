@@ -17,7 +17,7 @@ interface NamingLine extends SourceLine {
 }
 
 /** A binding of the member who was asked about, or of one of their teams. */
-export interface ListedBinding extends Pick<Held, 'member' | 'grant' | 'state' | 'locked' | 'implied'> {
+export interface ListedBinding extends Pick<Held, 'member' | 'grant' | 'state' | 'locked' | 'implied' | 'object'> {
   message: string;
   teams: string[];
   seat?: true;
@@ -34,7 +34,8 @@ interface Found {
 /** In a longer chain of teams the middle ones are left out. */
 const LONGEST_CHAIN = 16;
 
-export const keyOf = ({ member, grant }: Binding): string => `${member}\n${grant}`;
+export const keyOf = ({ member, grant, object }: Pick<Binding, 'member' | 'grant' | 'object'>): string =>
+  `${member}\n${grant}\n${object}`;
 
 /** What the state holds for a member and their teams, also where it gives no access now. */
 function stored(state: State, member: string): Found[] {
@@ -82,7 +83,7 @@ function namingLines(system: System, { member, grant }: Binding): NamingLine[] {
 }
 
 function describe(system: System, asked: string, { binding, teams, state }: Found): ListedBinding {
-  const { member, grant, locked, implied } = binding;
+  const { member, grant, locked, implied, object } = binding;
   const sources = namingLines(system, binding);
   const cited = sources.map(({ policy, memberFile, memberLine }) => ({ policy, file: memberFile, line: memberLine }));
   const seat = seatOf(grant) !== undefined || undefined;
@@ -90,6 +91,7 @@ function describe(system: System, asked: string, { binding, teams, state }: Foun
     message: holdsText(asked, teams, binding, cited),
     member,
     grant,
+    object,
     teams,
     seat,
     state,

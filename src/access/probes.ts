@@ -7,6 +7,7 @@ import type { Decision, Evaluator } from './evaluator';
 import { childrenOf } from './hierarchy';
 import type { Holding } from './holdings';
 import { overlap } from './overlap';
+import { sensitiveFirst } from './sensitive';
 
 /** A question worth asking. Where roles are made of rules, either half may be a rule's own pattern. */
 export interface Probe {
@@ -96,7 +97,8 @@ export function summarise(evaluator: Evaluator, probes: Probe[]): Rights[] {
     return { resource, permissions: said ? permissions.filter((permission) => !said.has(permission)) : permissions };
   });
   const { root, actions } = evaluator.state.model;
-  if (actions) for (const { permissions } of rights) permissions.sort();
+  const inOrder = actions && sensitiveFirst(actions);
+  if (inOrder) for (const { permissions } of rights) permissions.sort(inOrder);
   const rootFirst = (a: Rights, b: Rights) =>
     Number(b.resource === root) - Number(a.resource === root) || compare(a.resource, b.resource);
   return rights.filter(({ permissions }) => permissions.length > 0).sort(rootFirst);

@@ -1,23 +1,21 @@
 import type { Reason } from '../core/answers';
-import { isPerson, isTeam, PERSON } from '../core/binding';
+import { isPerson, isTeam, PERSON, seatOf } from '../core/binding';
 import { collect, fail, Failure, type Diagnostic } from '../core/diagnostic';
-import { isPattern } from '../core/pattern';
 import { suggester } from '../core/suggest';
 import { quote } from '../core/text';
-import { spellPermission, spellTarget } from '../models/permissions';
-import { isProblem, spellMember, spellMemberOrPerson, type Problem, type Spelling } from '../models/spelling';
+import { isOpen } from '../models/selectors';
+import { spellMember, spellMemberOrPerson } from '../models/spelling';
 import type { BindingSet } from '../repository/compile/desired';
 import { unknownPerson } from '../repository/people/resolve';
 import type { System } from '../repository/system';
 import type { FullAnswer, Matches } from './answer';
 import type { Evaluator } from './evaluator';
 import { explain } from './explain';
+import { byUnreadRoles, onNamedObjects, unreadParts } from './near-misses';
 import type { Probe } from './probes';
+import { spelt } from './questions';
 import type { State } from './state/state';
 import { targetsOf } from './targets';
-
-const spelt = (result: Spelling | Problem): string =>
-  isProblem(result) ? fail(result.code, result.message, undefined, result.hint) : result.value;
 
 export const parseAccount = ({ model }: State, text: string): string => spelt(spellMember(model, text));
 
@@ -39,12 +37,6 @@ export function parseMember(
   return members.get(member) ?? member;
 }
 
-/** Throws for a permission or a resource that the model does not have: a slip must not read as a denial. */
-export const parseQuestion = ({ model, inventory }: State, permission: string, resource = model.root): Probe => ({
-  permission: spelt(spellPermission(model, permission, { roles: inventory.roles, catalogue: inventory.permissions })),
-  resource: spelt(spellTarget(model, resource)),
-});
-
 /** Decides on each resource that the question stands for, which is one unless it holds a pattern. */
 function decideEach(evaluator: Evaluator, member: string, { permission, resource }: Probe, policies?: BindingSet) {
   const decided = targetsOf(evaluator, member, resource).map((target) => ({
@@ -63,31 +55,44 @@ function decideEach(evaluator: Evaluator, member: string, { permission, resource
     },
     matches(): Matches {
       const on = (allowed: boolean) => where(allowed).map(({ target }) => target);
-      return isPattern(resource) ? { allowedOn: on(true), deniedOn: on(false) } : {};
+      return isOpen(evaluator.state.model, resource) ? { allowedOn: on(true), deniedOn: on(false) } : {};
     },
   };
 }
 
 /** The teams that are allowed and that the member may be in, for all that could be read. Nobody is taken to be a built-in admin. */
 function unreadRoutes(evaluator: Evaluator, member: string, question: Probe): Reason[] {
-  const { unlistedTeams, builtinAdmins } = evaluator.state.inventory;
+  const { unlistedTeams, builtinAdmins, implied } = evaluator.state.inventory;
+  const assigned = new Set(implied.flatMap(({ member, grant }) => (member && seatOf(grant)) || []));
   return [...unlistedTeams]
-    .filter((team) => !isTeam(member) && !builtinAdmins.has(team) && !decideEach(evaluator, team, question).some(false))
+    .filter((team) => !isTeam(member) && !builtinAdmins.has(team) && !assigned.has(team))
+    .filter((team) => !decideEach(evaluator, team, question).some(false))
     .sort()
     .map((team) => ({ message: `${team} can, and it is not known whether ${member} is in it`, teams: [team] }));
 }
 
+export interface Asking {
+  /** For the lines that grant a binding. */
+  policies?: BindingSet;
+  /** True where all the member's teams are known, also those whose members cannot be listed. */
+  teamsKnown?: boolean;
+}
+
 /** On a pattern the answer is yes only if it is yes on every match, as in an AccessTest. */
-export function can(evaluator: Evaluator, member: string, question: Probe, policies?: BindingSet): FullAnswer {
-  const decided = decideEach(evaluator, member, question, policies);
+export function can(evaluator: Evaluator, member: string, question: Probe, asking: Asking = {}): FullAnswer {
+  const decided = decideEach(evaluator, member, question, asking.policies);
   const allowed = !decided.some(false);
   const reasons = decided.reasons(allowed);
-  const unread =
-    !allowed && reasons.every(({ check }) => check === 'role') ? unreadRoutes(evaluator, member, question) : [];
+  if (allowed) return { allowed, reasons, ...decided.matches() };
+  const mayBeInTeams = !asking.teamsKnown && reasons.every(({ check }) => check === 'role');
+  const unread = [
+    ...(mayBeInTeams ? unreadRoutes(evaluator, member, question) : []),
+    ...unreadParts(evaluator, member, question, asking.policies),
+  ];
   return {
     allowed,
     ...(unread.length > 0 && { known: false }),
-    reasons: [...reasons, ...unread],
+    reasons: [...reasons, ...onNamedObjects(evaluator, member, question, asking.policies), ...unread],
     ...decided.matches(),
   };
 }
@@ -98,19 +103,34 @@ export interface Holder extends Matches {
   reasons: Reason[];
 }
 
+export interface Holders {
+  members: Holder[];
+  unlistedTeams: Holder[];
+  /** Those who can on some named objects only. */
+  limited?: Holder[];
+  /** Those who hold a role there whose rules were not read. */
+  undecided?: Holder[];
+}
+
 /** On a pattern, one match is enough to be listed. */
-export function whoCan(
-  evaluator: Evaluator,
-  question: Probe,
-  policies?: BindingSet,
-): { members: Holder[]; unlistedTeams: Holder[] } {
-  const allowed = evaluator.everyone().flatMap((member) => {
+export function whoCan(evaluator: Evaluator, question: Probe, policies?: BindingSet): Holders {
+  const [allowed, denied]: [Holder[], string[]] = [[], []];
+  for (const member of evaluator.everyone()) {
     const decided = decideEach(evaluator, member, question, policies);
-    return decided.some(true) ? { member, reasons: decided.reasons(true), ...decided.matches() } : [];
-  });
+    if (decided.some(true)) allowed.push({ member, reasons: decided.reasons(true), ...decided.matches() });
+    else denied.push(member);
+  }
+  function having(reasonsFor: typeof onNamedObjects): Holder[] | undefined {
+    const found = denied
+      .map((member) => ({ member, reasons: reasonsFor(evaluator, member, question, policies) }))
+      .filter(({ reasons }) => reasons.length > 0);
+    return found.length > 0 ? found : undefined;
+  }
   return {
     members: allowed.filter(({ member }) => !isTeam(member)),
     unlistedTeams: allowed.filter(({ member }) => isTeam(member)),
+    limited: having(onNamedObjects),
+    undecided: having(byUnreadRoles),
   };
 }
 

@@ -2,6 +2,7 @@ import { memoize, reach } from '../core/collections';
 import { isPattern, segmentGlob, type Matcher } from '../core/pattern';
 import type { RoleDefinition, Rule } from '../core/snapshot';
 import type { Grant } from '../models/grants';
+import { actionMatcher } from '../models/kubernetes/actions';
 import type { Actions, Model, ModelRole } from '../models/model';
 import { fullPath } from '../models/paths';
 import { effectiveRules } from '../models/roles';
@@ -64,7 +65,7 @@ export function powersIn(model: Model, custom: RoleDefinition[]): (grant: Grant)
     const rules = model.actions ? parts.flatMap((part) => effectiveRules(part.rules, model)) : [];
     const { scope, overrides, inherited } = model.roles.get(name) ?? {};
     const allows = model.actions
-      ? ruleMatcher(rules, model.actions, model.root)
+      ? (model.actions.kubernetes ? actionMatcher : ruleMatcher)(rules, model.actions, model.root)
       : (permission: string) => (permissions.has(permission) ? permission : undefined);
     return {
       defined: find(name) !== undefined,

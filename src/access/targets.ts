@@ -2,6 +2,7 @@ import { nameOf } from '../core/binding';
 import { reach, sortedUnique } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
 import { splitResource } from '../models/grants';
+import { isSelector, resourceMatcher } from '../models/selectors';
 import type { Evaluator } from './evaluator';
 import { baseOf, childrenOf } from './hierarchy';
 import { overlap } from './overlap';
@@ -23,8 +24,15 @@ export function overloadsOf({ model, inventory, byMember }: State, resource: str
   return found.length > 0 ? found : undefined;
 }
 
+/** The resources that have the labels. Where none has, the selector stands for one that will. */
+function selectedBy({ model, inventory: { labels } }: State, selector: string): string[] {
+  const found = [...labels.keys()].filter(resourceMatcher(model, selector, labels));
+  return found.length > 0 ? found.sort() : [selector];
+}
+
 /** A pattern stands for itself, and for each resource or narrower pattern in it on which this member's access could differ. */
 export function targetsOf(evaluator: Evaluator, member: string, resource: string): string[] {
+  if (isSelector(evaluator.state.model, resource)) return selectedBy(evaluator.state, resource);
   if (!isPattern(resource)) return overloadsOf(evaluator.state, resource) ?? [resource];
   const { state } = evaluator;
   const held = evaluator.holdings
@@ -33,6 +41,7 @@ export function targetsOf(evaluator: Evaluator, member: string, resource: string
   const known = reach([...held, ...evaluator.resources.keys()], (name) => childrenOf(state.model, name));
   const matches = glob(resource);
   const inside = [...known].flatMap((name) => {
+    if (isSelector(state.model, name)) return selectedBy(state, name).filter(matches);
     if (matches(name)) return name;
     return (isPattern(name) && sharedBy(state, resource, name)) || [];
   });

@@ -5,6 +5,7 @@ import type { Desired } from '../repository/compile/desired';
 import { subjectOf, type AccessTest, type Expectation } from '../repository/documents/documents';
 import type { Evaluator } from './evaluator';
 import { explain } from './explain';
+import { meaningOf } from './questions';
 import { peopleIn, standsForPeople } from './state/teams';
 import { targetsOf } from './targets';
 
@@ -55,11 +56,14 @@ export function testerOn(evaluator: Evaluator, desired: Desired) {
 
   const targets = ({ resource }: Expectation, member: string) => targetsOf(evaluator, member, resource);
 
+  const permissionOf = memoize(({ permission }: Expectation) => meaningOf(state, permission.value).value);
+
   const failsOn = (expectation: Expectation, member: string, target: string): boolean =>
     subjects(expectation).has(member) &&
-    evaluator.decide(member, expectation.permission.value, target).allowed !== (expectation.form === 'can');
+    evaluator.decide(member, permissionOf(expectation), target).allowed !== (expectation.form === 'can');
 
-  function failureOn({ permission: { value: permission } }: Expectation, member: string, target: string): TestFailure {
+  function failureOn(expectation: Expectation, member: string, target: string): TestFailure {
+    const permission = permissionOf(expectation);
     const decision = evaluator.decide(member, permission, target);
     return { member, message: explain(evaluator, member, permission, target, decision, desired.bindings)[0]!.message };
   }

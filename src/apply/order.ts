@@ -11,17 +11,14 @@ import { editsAwaited, movesOffEdited, neededFirst, orderEdits } from './edit-or
 /** Each kind of revoke has four phases of its own. */
 const PHASE = { admin: 0, join: 1, grant: 2, swap: 3, revoke: 4, callersRevoke: 8, afterLeaving: 12 };
 
-/**
- * Grants, then revokes, then the caller's own. Access only grows and then only shrinks, so at every step the admins
- * include those of the start or those of the end.
- */
-export function safeOrder<T extends Change>(changes: T[], before: State): T[] {
+/** Tells a change's phase. Within one, their order does not matter, until the caller's right to make them is at stake. */
+export function phasesIn(before: State): (change: Change) => number {
   const { model } = before;
   const callers = callerAndTeams(before);
   const threatens = threatensAdmin(before);
   const onRoot = (change: Change) => splitGrant(model, change.grant).resource === model.root;
 
-  function phase(change: Change): number {
+  return (change) => {
     if (change.follows !== undefined) return PHASE.afterLeaving;
     // A seat may need its holder to be in the organisation first.
     if (!takesAway(model, change))
@@ -31,9 +28,17 @@ export function safeOrder<T extends Change>(changes: T[], before: State): T[] {
     // What a member holds goes before their place in the organisation does, which would take it along unreported.
     const late = (threatens(change) ? 2 : 0) + (onRoot(change) ? 1 : 0);
     return (callers.has(change.member) ? PHASE.callersRevoke : PHASE.revoke) + late;
-  }
-  return [...groupBy(changes, phase)].sort(([a], [b]) => a - b).flatMap(([, group]) => group);
+  };
 }
+
+export const endangersCaller = (phase: number): boolean => phase >= PHASE.callersRevoke + 2;
+
+/**
+ * Grants, then revokes, then the caller's own. Access only grows and then only shrinks, so at every step the admins
+ * include those of the start or those of the end.
+ */
+export const safeOrder = <T extends Change>(changes: T[], before: State): T[] =>
+  [...groupBy(changes, phasesIn(before))].sort(([a], [b]) => a - b).flatMap(([, group]) => group);
 
 /**
  * Definitions that only give, grants, edits that take something from a role, and revokes. A role that is being narrowed

@@ -46,6 +46,6 @@ export async function readAgain(run: Run, round: Round, doubt: Doubt = { steps: 
     const independent = ordered.filter((step) => !heldBack(run, round, step));
     await keepAnAdmin(run, round, independent, state);
   }
-  if (ledger.open().length === 0) return emptyRound(state);
+  if (ledger.open().length === 0) return emptyRound(run, state);
   return startRound(run, run.replan(snapshot, ledger.isOpen, !run.writes.any));
 }

@@ -10,6 +10,7 @@ import type { Planned } from '../plan/make-plan';
 import { willBeSent, type PlannedChange, type PlannedStep, type Refusal } from '../plan/plan';
 import { orderSteps } from './order';
 import { miss, missForetold, type Run } from './run';
+import { wavesOf, type Waves } from './waves';
 
 /** The work that follows from one read of the live state. Each fresh read starts a new round. */
 export interface Round {
@@ -17,30 +18,31 @@ export interface Round {
   revision?: string;
   /** Reversed, so that taking from it and putting back are both cheap. */
   queue: PlannedStep[];
+  waves: Waves;
   /** What has been written since `before` was read. */
   written: Change[];
   threatensAdmin: (change: Change) => boolean;
   refusals: Refusal[];
 }
 
-export const emptyRound = (before: State, refusals: Refusal[] = []): Round => ({
+export const emptyRound = (run: Run, before: State, refusals: Refusal[] = []): Round => ({
   before,
   revision: before.inventory.revision,
   queue: [],
+  waves: wavesOf(run, before),
   written: [],
   threatensAdmin: threatensAdmin(before),
   refusals,
 });
 
 export function startRound(run: Run, { plan, steps: { before } }: Planned): Round {
-  if (plan.refusals.length > 0) return emptyRound(before, plan.refusals);
+  if (plan.refusals.length > 0) return emptyRound(run, before, plan.refusals);
   missForetold(run, plan);
   const listed = plan.changes.filter((change) => willBeSent(change) && !isCarried(change));
   const changes = [...listed, ...run.standIns.filter(run.ledger.isOpen)];
-  return {
-    ...emptyRound(before),
-    queue: orderSteps(plan.definitions.filter(willBeSent), changes, before, run.planned.strengthOf).reverse(),
-  };
+  const round = emptyRound(run, before);
+  const ordered = orderSteps(plan.definitions.filter(willBeSent), changes, before, run.planned.strengthOf);
+  return { ...round, queue: round.waves.arrange(ordered).reverse() };
 }
 
 /** The revoke alone, of a change from an expired role. There is none where that would take the member's other access too. */
@@ -89,11 +91,12 @@ export async function keepAnAdmin(run: Run, round: Round, steps: PlannedStep[], 
   return steps.filter((step) => !isChange(step) || !forbidden.has(step));
 }
 
-/** As many of the next steps as one write takes, of those that are safe to send. */
-export function nextBatch(run: Run, round: Round): Promise<PlannedStep[]> {
+/** As many of the next steps as one wave takes, of those that are safe to send. */
+export function nextWave(run: Run, round: Round): Promise<PlannedStep[]> {
   const isRevoke = (step: PlannedStep) => isChange(step) && takesAway(run.system.model, step);
   const batch: PlannedStep[] = [];
-  for (let step; batch.length < run.batchSize && (step = round.queue.at(-1));) {
+  const fits = round.waves.start();
+  for (let step; (step = round.queue.at(-1)) && fits(step);) {
     // After one failure there may be more, and a revoke is judged only when all of those are known.
     if (run.ledger.troubled() && !run.writer.oneTransaction && batch[0] && !isRevoke(batch[0]) && isRevoke(step)) break;
     round.queue.pop();

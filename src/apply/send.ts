@@ -4,7 +4,7 @@ import { isChange, isDefinition, type Step } from '../core/step';
 import type { PlannedStep, Refusal } from '../plan/plan';
 import type { WriteResult } from '../providers/provider';
 import { readAgain } from './read-again';
-import { emptyRound, nextBatch, startRound, type Round } from './round';
+import { emptyRound, nextWave, startRound, type Round } from './round';
 import { miss, missForetold, narrowSearch, type Run } from './run';
 import { urgentIn } from './urgent';
 
@@ -47,39 +47,64 @@ function afterRejected(run: Run, round: Round, batch: PlannedStep[], result: Res
   return round;
 }
 
-function afterUnknown(run: Run, round: Round, batch: PlannedStep[], { reason }: ResultOf<'unknown'>): Promise<Round> {
-  run.writes = { ...run.writes, any: true, unanswered: run.writes.unanswered + 1 };
-  return readAgain(run, round, { steps: batch, reason });
+interface Written<Result extends WriteResult = WriteResult> {
+  batch: PlannedStep[];
+  result: Result;
 }
 
-function afterStale(run: Run, round: Round): Promise<Round> {
-  if (++run.writes.stale > MOST_STALE)
+function afterUnknown(run: Run, round: Round, writes: Written<ResultOf<'unknown'>>[]): Promise<Round> {
+  run.writes = { ...run.writes, any: true, unanswered: run.writes.unanswered + 1 };
+  return readAgain(run, round, { steps: writes.flatMap(({ batch }) => batch), reason: writes[0]!.result.reason });
+}
+
+function afterStale(run: Run, round: Round, steps: PlannedStep[]): Promise<Round> {
+  if (++run.writes.stale <= MOST_STALE) return readAgain(run, round);
+  if (!run.writer.objects)
     fail('ProviderError', 'the live state keeps changing', undefined, 'run again when it is quieter');
+  // One object that something else keeps rewriting is no reason to stop writing the others.
+  for (const step of steps) miss(run, step, 'failed', 'something else keeps changing its object');
+  run.writes.stale = 0;
   return readAgain(run, round);
 }
 
 function afterBusy(run: Run, round: Round, batch: PlannedStep[], urgent: PlannedStep[]): Promise<Round> {
   const first = new Set(urgent);
   for (const step of batch.toReversed()) if (!first.has(step)) round.queue.push(step);
-  return sendBatch(run, round, urgent);
+  return sendWave(run, round, urgent);
 }
 
-/** Writes one batch, and returns the round in which to go on. */
-async function sendBatch(run: Run, round: Round, batch: PlannedStep[]): Promise<Round> {
-  const urgent = run.writer.oneTransaction ? urgentIn(run, round, batch) : [];
-  const result = await write(run, round, batch, urgent.length > 0 || undefined);
-  switch (result.status) {
-    case 'busy':
-      return afterBusy(run, round, batch, urgent);
-    case 'done':
-      return afterDone(run, round, batch, result);
-    case 'rejected':
-      return afterRejected(run, round, batch, result);
-    case 'unknown':
-      return afterUnknown(run, round, batch, result);
-    case 'stale':
-      return afterStale(run, round);
+/** Writes one wave, and returns the round in which to go on. A write that throws does so once the others are recorded. */
+async function sendWave(run: Run, start: Round, wave: PlannedStep[]): Promise<Round> {
+  const urgent = run.writer.oneTransaction ? urgentIn(run, start, wave) : [];
+  const hurried = urgent.length > 0 || undefined;
+  const settled = await Promise.allSettled(
+    start.waves.split(wave).map(async (batch) => ({ batch, result: await write(run, start, batch, hurried) })),
+  );
+  const written = settled.flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
+  const having = <Status extends WriteResult['status']>(status: Status) =>
+    written.filter((each): each is Written<ResultOf<Status>> => each.result.status === status);
+
+  let round = start;
+  for (const { batch, result } of having('done')) round = afterDone(run, round, batch, result);
+  for (const { batch, result } of having('rejected').reverse()) round = afterRejected(run, round, batch, result);
+  const [thrown, unknown, stale] = [
+    settled.find((each) => each.status === 'rejected'),
+    having('unknown'),
+    having('stale'),
+  ];
+  if (thrown) {
+    for (const { batch, result } of unknown) run.ledger.settle(run.withCarried(batch), 'unconfirmed', result.reason);
+    throw thrown.reason;
   }
+  if (having('busy').length > 0) return afterBusy(run, round, wave, urgent);
+  if (unknown.length > 0) return afterUnknown(run, round, unknown);
+  return stale.length > 0
+    ? afterStale(
+        run,
+        round,
+        stale.flatMap(({ batch }) => batch),
+      )
+    : round;
 }
 
 /** What is still open when the queue is empty, planning again no longer listed. */
@@ -93,11 +118,11 @@ export async function send(run: Run): Promise<Refusal[]> {
   const { planned, ledger, interrupt } = run;
   const total = ledger.open().length;
   missForetold(run, planned.plan);
-  let round = run.reread ? await readAgain(run, emptyRound(planned.steps.before)) : startRound(run, planned);
+  let round = run.reread ? await readAgain(run, emptyRound(run, planned.steps.before)) : startRound(run, planned);
   while (round.queue.length > 0 && !interrupt?.aborted) {
-    const batch = await nextBatch(run, round);
-    if (batch.length === 0) continue;
-    round = await sendBatch(run, round, batch);
+    const wave = await nextWave(run, round);
+    if (wave.length === 0) continue;
+    round = await sendWave(run, round, wave);
     run.progress(ledger.settled(), total);
   }
   if (round.refusals.length === 0 && !interrupt?.aborted) settleUnlisted(run, round);

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { addSystem, nameToAdd } from '../authoring/init/add-system';
 import { pipelineFiles } from '../authoring/init/pipelines';
-import { starterFiles, type Started } from '../authoring/init/starter';
+import { starterFiles, type Started, type Starter } from '../authoring/init/starter';
 import { EXIT } from '../core/io';
 import { printable } from '../core/text';
 import { createFiles, writeAtomically } from '../io/files/atomic';
@@ -14,6 +14,7 @@ import { CONFIG_NAMES } from '../repository/config/config';
 import { relativePath, repositoryRoot, workingTree } from '../repository/sources/working-tree';
 import { openCheckout } from './wiring/checkout';
 import { printResult, type Context } from './wiring/context';
+import { ownKeys } from './wiring/own-keys';
 
 /** The flags that providers declare come beside these. */
 interface Options extends Record<string, string | undefined> {
@@ -27,10 +28,11 @@ interface Options extends Record<string, string | undefined> {
 async function start(context: Context, path: string, options: Options): Promise<Started> {
   const { provider = DEFAULT_PROVIDER, model } = options;
   const given = providerFlags().flatMap(({ key }) => (options[key] ? [[key, options[key]] as const] : []));
-  const starter = {
+  const starter: Starter = {
     name: basename(path),
     provider,
     keys: Object.fromEntries(given),
+    ownKeys: (config, itsModel) => ownKeys(context, dirname(path), config, itsModel),
     model,
     exists: existsIn(dirname(path)),
   };

@@ -162,17 +162,26 @@ function addQueries(program: Command, run: Dispatch): void {
       .addOption(new Option('--remote', 'answer from the provider instead of the policies').conflicts('live'))
       .option('--live <file>', 'answer from a snapshot instead of the policies')
       .addOption(formats(...more));
+  const objectName = () => new Option('--name <name>', 'on Kubernetes, ask about one object');
+  const groups = () =>
+    new Option('--group <name>', "a group in the member's token; may be repeated").argParser(
+      (name, earlier: string[] = []) => [...earlier, name],
+    );
   query('can', 'say whether a member has a permission, and why')
     .argument('<member>')
     .argument('<permission>')
     .argument('[resource]', RESOURCE)
+    .addOption(objectName())
+    .addOption(groups())
     .action(run(async () => (await import('./queries')).canCommand));
   query('who-can', 'list everyone who has a permission, and why')
     .argument('<permission>')
     .argument('[resource]', RESOURCE)
+    .addOption(objectName())
     .action(run(async () => (await import('./queries')).whoCanCommand));
   query('access', 'list all that a member can do, and why')
     .argument('<member>')
+    .addOption(groups())
     .action(run(async () => (await import('./queries')).accessCommand));
   program
     .command('verify')

@@ -1,10 +1,14 @@
 import { viewOfPolicies, type View } from '../access/duties';
+import { createEvaluator, type Evaluator } from '../access/evaluator';
 import { lacksFor } from '../access/prerequisites';
-import { can, parseMember, parseQuestion, systemsKnowing, whoCan } from '../access/queries';
+import type { Probe } from '../access/probes';
+import { can, parseAccount, parseMember, systemsKnowing, whoCan } from '../access/queries';
+import { parseQuestion } from '../access/questions';
 import { accessOf } from '../access/rights';
 import { memberSlips, resourceSlips } from '../access/slips';
+import { withSeats } from '../access/state/teams';
 import { successes } from '../core/attempt';
-import { isPerson } from '../core/binding';
+import { isPerson, isTeam, TEAM } from '../core/binding';
 import { fail, Failure, warning, type Diagnostic } from '../core/diagnostic';
 import { EXIT } from '../core/io';
 import { accessesText, canText, whoCanText } from '../output/answers';
@@ -40,18 +44,38 @@ function askAbout({ evaluator, system }: View, who: string) {
 
 const nameOfSystem = ({ named, name }: System) => (named ? name : undefined);
 
+interface QueryOptions extends AnswerSource {
+  /** One object, of the kind that the permission names. */
+  name?: string;
+  /** The groups in the member's token. */
+  group?: string[];
+}
+
+function questionIn({ state }: Evaluator, { name }: QueryOptions, permission: string, resource?: string): Probe {
+  if (name !== undefined && !state.model.actions?.kubernetes)
+    fail('Usage', `the ${state.model.name} model has no rules about single objects`, undefined, 'leave out --name');
+  return parseQuestion(state, name === undefined ? permission : `${permission}#${name}`, resource);
+}
+
+function withGroups(evaluator: Evaluator, member: string, { group }: QueryOptions): Evaluator {
+  const { state } = evaluator;
+  const teams = group?.map((name) => parseAccount(state, isTeam(name) ? name : TEAM + name));
+  return teams ? createEvaluator(withSeats(state, member, teams, 'given by --group'), evaluator.options) : evaluator;
+}
+
 export async function canCommand(
   context: Context,
-  options: AnswerSource,
+  options: QueryOptions,
   who: string,
   permission: string,
   resource?: string,
 ): Promise<number> {
   const view = await openOne(context, options, who);
-  const { evaluator, system } = view;
   const { member, person, slips } = askAbout(view, who);
-  const question = parseQuestion(evaluator.state, permission, resource);
-  const answer = can(evaluator, member, question, system.desired.bindings);
+  const [system, evaluator] = [view.system, withGroups(view.evaluator, member, options)];
+  const question = questionIn(evaluator, options, permission, resource);
+  const asking = { policies: system.desired.bindings, teamsKnown: options.group !== undefined };
+  const answer = can(evaluator, member, question, asking);
   const lacks = answer.allowed ? lacksFor(evaluator, member, `${question.permission}:${question.resource}`) : [];
   const warnings = [...slips, ...resourceSlips(evaluator.state, system.documents, question.resource), ...lacks];
   const text = () => canText(titleOf({ member, person }), question, answer, context.paint);
@@ -61,12 +85,12 @@ export async function canCommand(
 
 export async function whoCanCommand(
   context: Context,
-  options: AnswerSource,
+  options: QueryOptions,
   permission: string,
   resource?: string,
 ): Promise<number> {
   const { evaluator, system } = await openOne(context, options);
-  const question = parseQuestion(evaluator.state, permission, resource);
+  const question = questionIn(evaluator, options, permission, resource);
   const found = whoCan(evaluator, question, system.desired.bindings);
   const members = found.members.map(({ member, ...rest }) => ({
     member,
@@ -84,15 +108,20 @@ export async function whoCanCommand(
   return EXIT.done;
 }
 
-function accessIn(view: View, who: string, doubts: Diagnostic[] = []) {
+function accessIn(view: View, who: string, options: QueryOptions, doubts: Diagnostic[] = []) {
   const { member, person, slips } = askAbout(view, who);
-  return { member, person, ...accessOf(view.evaluator, member, view.system), diagnostics: [...doubts, ...slips] };
+  return {
+    member,
+    person,
+    ...accessOf(withGroups(view.evaluator, member, options), member, view.system),
+    diagnostics: [...doubts, ...slips],
+  };
 }
 
 const onlyPolicies = (person: Person) =>
   `\nThat is what the policies grant. To see what is still live, run "rbac verify ${personKey(person)}".\n`;
 
-export async function accessCommand(context: Context, options: AnswerSource, who: string): Promise<number> {
+export async function accessCommand(context: Context, options: QueryOptions, who: string): Promise<number> {
   const { repository, fromPolicies, open } = await openSources(context, options, [who]);
   const { config, people } = repository;
   const all = systemsKnowing(chosen(context, repository.systems), who);
@@ -103,9 +132,9 @@ export async function accessCommand(context: Context, options: AnswerSource, who
       if (!fromPolicies || !system.named || !(cause instanceof Failure)) throw cause;
       return cause;
     });
-    if (!(view instanceof Failure)) return accessIn(view, who);
+    if (!(view instanceof Failure)) return accessIn(view, who, options);
     const message = `the roles could not be read (${view.message}), so the bindings are listed without what they allow`;
-    return accessIn(viewOfPolicies(system), who, [warning('PartialView', message)]);
+    return accessIn(viewOfPolicies(system), who, options, [warning('PartialView', message)]);
   });
   const person = people.get(successes(answers)[0]?.value.person ?? '');
   printEach(

@@ -10,8 +10,12 @@ export interface Reason {
   member?: string;
   teams?: string[];
   grant?: string;
+  /** The backend's name for what holds the grant. */
+  object?: string;
   role?: string;
   rule?: string;
+  /** The only objects on which the rule holds. */
+  names?: string[];
   sources?: SourceLine[];
 }
 

@@ -14,6 +14,8 @@ export interface Binding {
   /** The backend's name for what holds it, and how to remove it by hand. */
   object?: string;
   how?: string;
+  /** True in an object that is not rbac's own, which therefore meets no grant. Unless it is locked, it is being adopted. */
+  foreign?: boolean;
   /** True where a tidy system has it too: ownership, the backend's own defaults, and what a controller keeps. */
   ordinary?: boolean;
   /** Where the backend cannot tell what is held directly, because other bindings make it read as this grant. */
@@ -36,6 +38,8 @@ export interface Change {
   expired?: string;
   /** The role on the root whose removal comes first. That takes a `remove` with it, and makes anything else necessary. */
   follows?: string;
+  /** The backend's objects that it takes the member out of, where grants live in objects. An addition leaves adopted ones. */
+  outOf?: string[];
 }
 
 export const TEAM = 'team:';
@@ -76,6 +80,9 @@ export const changeKey = (change: Change): string =>
 
 /** Every grant that a live binding may stand for: its own, and those that its mask hides. */
 export const readingsOf = ({ grant, masked }: Binding): string[] => [grant, ...(masked?.hides ?? [])];
+
+/** Whether a binding is in a hand-made object that its member is to leave, for rbac's own or for good. */
+export const isAdopted = ({ foreign, locked }: Binding): boolean => foreign === true && locked === undefined;
 
 /** Whether the backend makes this removal by itself, when the member leaves. */
 export const isCarried = ({ action, follows }: Change): boolean => action === 'remove' && follows !== undefined;

@@ -24,10 +24,14 @@ export interface RoleDefinition {
 export interface Implied {
   /** A pattern of the members to whom it applies. */
   member?: string;
+  /** One of those to whom it does not. */
+  except?: string;
   /** It applies to whoever holds this grant. */
   holding?: string;
   grant: string;
   reason: string;
+  /** For a seat in a team that has no bounds: who is in it, in words. */
+  crowd?: string;
 }
 
 /** Something that a member holds and the model has no words for. It is named when they leave, and is never diffed. */
@@ -52,6 +56,16 @@ export interface Prerequisite {
   except?: string[];
   needs: string[];
   when?: string;
+}
+
+/** A kind of object in a Kubernetes cluster, as its discovery lists it. */
+export interface ApiResource {
+  name: string;
+  group: string;
+  namespaced: boolean;
+  singular?: string;
+  shortNames?: string[];
+  subresources?: string[];
 }
 
 export interface Snapshot {
@@ -96,6 +110,14 @@ export interface Snapshot {
   entrance?: string;
   /** Resources that work with the privileges of their owner, whoever uses them. */
   runsAsOwner?: { member: string; resource: string }[];
+  /** Members that do not exist, and that the backend lets bindings name. Whoever creates one gets its access. */
+  absentMembers?: string[];
+  labels?: { resource: string; labels: Record<string, string> }[];
+  apiResources?: ApiResource[];
+  /** Where bindings live in objects: the name that marks rbac's own. */
+  instance?: string;
+  /** `root`: only the listed resources were read, and nothing above them. `roles`: the shared roles were not. */
+  unread?: ('root' | 'roles')[];
   /** What the read could not see. */
   warnings?: string[];
   /** Where several systems can be parts of one server: which that is, and patterns of the grants that are the whole server's. */

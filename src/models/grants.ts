@@ -33,9 +33,21 @@ export function splitResource(resource: string): { type: string; name?: string }
 
 export const namingOf = (model: Model, type: string) => (type === 'team' ? model.memberKinds : model.types).get(type);
 
-/** The one spelling of a member, for kinds whose backend ignores case. */
-export const foldMember = (model: Model, member: string): string =>
-  model.memberKinds.get(kindOf(member))?.foldCase ? member.toLowerCase() : member;
+/** The member, or pattern of members, that a backend's other name for them stands for. */
+export function withoutAlias({ memberKinds }: Model, member: string): string {
+  for (const [kind, { alias }] of memberKinds) {
+    const rest = alias && member.startsWith(alias) && member.slice(alias.length);
+    if (rest && /^([^:/]+:[^:/]+|[^:/]*\*)$/.test(rest)) return `${kind}:${rest.replace(':', '/')}`;
+  }
+  return member;
+}
+
+/** The one spelling of a member, for kinds whose backend ignores case or has two names for them. */
+export function foldMember(model: Model, member: string): string {
+  const kind = kindOf(member);
+  if (model.memberKinds.get(kind)?.foldCase) return member.toLowerCase();
+  return member.includes(':', kind.length + 1) ? withoutAlias(model, member) : member;
+}
 
 export function foldResource(model: Model, resource: string): string {
   const { type, name } = splitResource(resource);

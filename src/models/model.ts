@@ -1,6 +1,6 @@
 import type { Implied, RoleSpec } from '../core/snapshot';
 
-export type NameFormat = 'word' | 'email' | 'slug' | 'pair' | 'dotted' | 'canonical' | 'any';
+export type NameFormat = 'word' | 'email' | 'slug' | 'pair' | 'dotted' | 'canonical' | 'segment' | 'any';
 
 export interface Naming {
   format?: NameFormat;
@@ -11,11 +11,13 @@ export interface Naming {
 export interface MemberKind extends Naming {
   service?: boolean;
   manyRoles?: boolean;
+  alias?: string;
 }
 
 export interface ResourceType extends Naming {
   parent?: string;
   versions?: boolean;
+  labels?: boolean;
   needs?: { permission: string; on: string }[];
   cover?: string;
   within?: string;
@@ -47,6 +49,8 @@ export interface Actions {
   paths?: boolean;
   commaLists?: boolean;
   bareNames?: boolean;
+  kubernetes?: boolean;
+  sensitive?: string[];
 }
 
 /** An authorization model. schemas/model.schema.json explains each key. */
@@ -57,6 +61,7 @@ export interface Model {
   admin: string[];
   builtinAdmin?: boolean;
   login?: string;
+  applying?: { permissions: string[]; roles?: string[] };
   /** The provider's `covers`. Absent where there is no provider, and then all may be granted. */
   covers?: string[];
   /** The one resource of a type, where the provider's configuration names it under that type, as with `database`. */

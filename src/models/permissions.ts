@@ -2,12 +2,12 @@ import { isPattern, segmentGlob } from '../core/pattern';
 import type { RoleSpec } from '../core/snapshot';
 import { didYouMean, nearest } from '../core/suggest';
 import { quote } from '../core/text';
+import { resolveQuestion, type ClusterWords } from './kubernetes/questions';
 import type { Model } from './model';
 import { invisibleIn, misnamed, spellResource, unknown, type Problem, type Spelling } from './spelling';
 
 /** What is known of the actions of a model whose permissions are open-ended. */
-export interface Vocabulary {
-  roles?: RoleSpec[];
+export interface Vocabulary extends ClusterWords {
   /** The backend's own list, which settles the question. */
   catalogue?: string[];
 }
@@ -42,6 +42,11 @@ function slipIn(text: string, { actions, roles }: Model, vocabulary: Vocabulary)
 /** A permission in a query or a test. It is exact: a near miss is an error, never a denial. */
 export function spellPermission(model: Model, text: string, vocabulary: Vocabulary = {}): Spelling | Problem {
   const { actions } = model;
+  if (actions?.kubernetes) {
+    // Only the cluster can say what a name stands for, so it is kept as it is written.
+    const resolved = invisibleIn(text) ?? resolveQuestion(text, vocabulary);
+    return 'code' in resolved ? resolved : { written: text, value: text };
+  }
   const known = actions ? vocabulary.catalogue : model.permissions;
   if (known)
     return known.includes(text)
@@ -97,7 +102,7 @@ export function roleProblems(
     if (spec[key] && !keys.some((known) => known === key))
       add({ code: 'UnknownKey', message: `the ${model.name} model has no ${quote(key)}`, hint }, key);
   }
-  if (problems.length > 0) return problems;
+  if (problems.length > 0 || model.actions?.kubernetes) return problems;
 
   spec.permissions?.forEach((permission, index) => {
     if (!model.permissions.includes(permission))

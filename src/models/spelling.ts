@@ -6,6 +6,7 @@ import { codePoint, firstInvisible, quote, some } from '../core/text';
 import { withNormalSignature } from './dotted';
 import { foldMember, foldResource, namingOf, roleOf, seatRoles, splitGrant, splitResource } from './grants';
 import type { Model, NameFormat, Naming } from './model';
+import { isSelector, isSoundSelector } from './selectors';
 
 /** What is wrong with a word, and which part of it. */
 export interface Problem {
@@ -31,6 +32,7 @@ const FORMATS: Record<NameFormat, [RegExp, string]> = {
   pair: [/^[^\s:,/]+\/[^\s:,]+$/, 'of the form PARENT/NAME'],
   dotted: [/^[^.]+\../, 'of the form SCHEMA.NAME'],
   canonical: [/^[a-z0-9][a-z0-9_-]{1,98}[a-z0-9]$/, '3 to 100 lower-case letters, digits, hyphens and underscores'],
+  segment: [/^(?!\.\.?$)[^\s/%]+$/, 'a name without spaces, slashes or percent signs'],
   any: [/./, 'a name'],
 };
 
@@ -115,6 +117,13 @@ export function spellMemberOrPerson(model: Model, text: string): Spelling | Prob
   );
 }
 
+function spellSelector(type: string, name: string): Spelling | Problem {
+  const written = `${type}:${name.replace(/ *(,|!?=+) */g, '$1')}`;
+  if (isSoundSelector(splitResource(written).name!)) return { written, value: written };
+  const hint = 'write KEY=VALUE, KEY!=VALUE or KEY=*, with commas between several and the grant in quotes';
+  return { code: 'InvalidPattern', message: `${quote(name)} is not a label selector`, hint, part: name };
+}
+
 /** `type:name` or the root. A team is a resource here, since a seat is granted on it. */
 export function spellResource(model: Model, text: string): Spelling | Problem {
   const parts = splitResource(text);
@@ -133,6 +142,7 @@ export function spellResource(model: Model, text: string): Spelling | Problem {
       hint: `write ${type}:NAME, or ${type}:* for all`,
     };
   }
+  if (isSelector(model, `${type}:${name}`)) return spellSelector(type, name);
   if (isPattern(name) && (type === 'team' || (name !== '*' && model.patterns !== 'expand'))) {
     const hint = type === 'team' ? 'name each team' : 'name each resource, or use * alone for all of them';
     return {

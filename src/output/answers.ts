@@ -1,6 +1,6 @@
 import type { FullAnswer, Matches } from '../access/answer';
 import type { Probe } from '../access/probes';
-import { whoCan, type Holder } from '../access/queries';
+import type { Holder, Holders } from '../access/queries';
 import type { Access, AccessBinding } from '../access/rights';
 import type { Reason } from '../core/answers';
 import { isPerson } from '../core/binding';
@@ -27,7 +27,7 @@ function matchesText(pattern: string, { allowedOn = [], deniedOn = [] }: Matches
 export function canText(member: string, { permission, resource }: Probe, answer: FullAnswer, paint: Paint): string {
   const { allowed, reasons } = answer;
   const partly = !allowed && matchesText(resource, answer);
-  const target = isPattern(resource) ? `all of ${resource}` : resource;
+  const target = answer.allowedOn ? `all of ${resource}` : resource;
   const [verdict, verb] = allowed
     ? [paint.green.bold('yes'), 'can']
     : answer.known === false
@@ -42,7 +42,7 @@ export function canText(member: string, { permission, resource }: Probe, answer:
 
 export function whoCanText(
   { permission, resource }: Probe,
-  { members, unlistedTeams }: ReturnType<typeof whoCan>,
+  { members, unlistedTeams, limited = [], undecided = [] }: Holders,
   paint: Paint,
 ): string {
   const where = (entry: Holder) => (entry.allowedOn ? printable(` on ${matchesText(resource, entry)}`) : '');
@@ -53,9 +53,21 @@ export function whoCanText(
     ]);
   const target = isPattern(resource) ? `at least one match of ${resource}` : resource;
   const teams = unlistedTeams.length > 0 ? `, and whoever is in ${count(unlistedTeams.length, 'team')},` : '';
-  return blocks(lines(members), lines(unlistedTeams, ' (its members are not known)'), [
-    printable(`${count(members.length, 'member')}${teams} can ${permission} on ${target}.`),
-  ]);
+  const others = [
+    limited.length > 0 && ` ${limited.length} more can on named objects only.`,
+    undecided.length > 0 && ` For ${undecided.length} more it is not known.`,
+  ];
+  return blocks(
+    lines(members),
+    lines(unlistedTeams, ' (its members are not known)'),
+    lines(limited, ' (on named objects only)'),
+    lines(undecided, ' (not known)'),
+    [
+      printable(
+        `${count(members.length, 'member')}${teams} can ${permission} on ${target}.${others.filter(Boolean).join('')}`,
+      ),
+    ],
+  );
 }
 
 function bindingLine({ message, seat, state, locked, addsNothing }: AccessBinding, paint: Paint): string {

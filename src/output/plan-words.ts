@@ -55,10 +55,15 @@ export const endOf = ({ expired, left }: PlannedChange): string | undefined =>
 const timeOf = (change: PlannedChange): string =>
   [endOf(change), change.expires && `until ${change.expires}`].filter(Boolean).join('; ');
 
+function objectsOf({ action, object, outOf }: PlannedChange): string | undefined {
+  if (!outOf) return object && `in ${object}`;
+  return action === 'add' ? `moves from ${outOf.join(' and ')} to ${object}` : `from ${outOf.join(' and ')}`;
+}
+
 export function remarksOn(change: PlannedChange): string {
-  const { flags, note, expires, expired } = change;
-  if (!flags && !note && !expires && !expired && willBeSent(change)) return '';
-  return [...(flags ?? []).map((flag) => FLAGS[flag]), timeOf(change), note, marksOf(change)]
+  const { flags, note, expires, expired, object } = change;
+  if (!flags && !note && !expires && !expired && !object && willBeSent(change)) return '';
+  return [...(flags ?? []).map((flag) => FLAGS[flag]), timeOf(change), note, objectsOf(change), marksOf(change)]
     .filter(Boolean)
     .join('; ');
 }

@@ -36,7 +36,8 @@ export interface Against {
 
 /** A plan with the risks of the change, and each step marked as this change's or as drift, which the base would plan too. */
 export function againstBase(planned: Planned, { base, comparable, allows, risks }: Against): Plan {
-  const { plan, system, steps } = planned;
+  const { system, steps } = planned;
+  const { risks: own = [], ...plan } = planned.plan;
   const { ref, commit, behind } = base;
   const isDrift = comparable ? plannedBy(comparable, steps.before, plan.changes, plan.options) : () => false;
   const withCause = <T extends Step>(step: T) => ({
@@ -46,7 +47,7 @@ export function againstBase(planned: Planned, { base, comparable, allows, risks 
   return {
     ...{
       formatVersion: plan.formatVersion,
-      risks: [...risks, ...expiryRisks(comparable, system, planned)],
+      risks: [...own, ...risks, ...expiryRisks(comparable, system, planned)],
       base: { ref, commit, behind, allows: allows.lines },
     },
     ...plan,

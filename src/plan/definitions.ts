@@ -11,10 +11,17 @@ function roleDefinitions({ roles }: Documents, live: State, diagnostics: Diagnos
   const existing = new Map(live.inventory.roles.map((role) => [role.name, role]));
   return [...roles.values()].flatMap(({ name, spec: written, at }): Definition | [] => {
     const old = existing.get(name);
+    if (live.inventory.unread.includes('root')) {
+      const hint = 'delete this Role, or "namespaces"';
+      diagnostics.push(error('LockedRole', `a Role is cluster-wide, and only some namespaces are managed`, at, hint));
+      return [];
+    }
     // A Role without a description leaves the backend's alone.
     const spec = { ...written, description: written.description ?? (old?.description || undefined) };
     if (!old) return { action: 'create', kind: 'Role', name, spec };
-    if (sameRole(old, spec, live.model)) return [];
+    // Someone else's object may change or go at any time, so it cannot stand in for ours.
+    const isForeign = old.locked !== undefined && live.inventory.instance !== undefined;
+    if (!isForeign && sameRole(old, spec, live.model)) return [];
     if (old.locked !== undefined) {
       diagnostics.push(
         error('LockedRole', `the role ${quote(name)} cannot be changed: ${old.locked}`, at, 'give yours another name'),

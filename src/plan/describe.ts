@@ -14,6 +14,7 @@ import { personOf } from '../repository/people/accounts';
 import { spellDeparture } from '../repository/people/person';
 import type { Diff, Difference } from './diff';
 import { isMembership } from './membership';
+import { objectsIn } from './objects';
 import { willBeSent, type Flag, type Plan, type PlannedChange } from './plan';
 import type { Transition } from './transition';
 
@@ -49,7 +50,7 @@ const joined = (first?: string, second?: string) => (first && second ? `${first}
 
 /** Gives a change its lines, expiry, flags and notes. A step that will not be sent has no effect to flag. */
 export function describer(transition: Transition, survivesThrough: (removed: Binding) => string | undefined) {
-  const provenance = provenanceReader();
+  const [provenance, objectsOf] = [provenanceReader(), objectsIn(transition.before)];
   return (change: Difference): PlannedChange => {
     const { action, member, grant, from, origins, expired, follows, blocked, byHand, held } = change;
     const sent = willBeSent(change);
@@ -71,6 +72,7 @@ export function describer(transition: Transition, survivesThrough: (removed: Bin
       expired,
       left: departure?.cause === 'left' ? spellDeparture(departure) : undefined,
       follows,
+      ...objectsOf?.(change),
       flags: flags.length > 0 ? flags : undefined,
       note: joined(
         survivor && `the access survives through ${survivor}`,

@@ -1,6 +1,6 @@
 import { givesNothing } from '../access/state/landed';
 import { heldBy, type State } from '../access/state/state';
-import { readingsOf, type Binding, type Change } from '../core/binding';
+import { isAdopted, readingsOf, type Binding, type Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { compare } from '../core/text';
 import { hasSlots, raises, rankOf, slotOf, surelyLower } from '../models/grants';
@@ -67,7 +67,8 @@ export function diff(
    * When an inherited one loses its mask it may prove to be nothing, so what is wanted must then be granted outright.
    */
   function meets(binding: Binding, wanted: Wanted): string | undefined {
-    const { grant, masked } = binding;
+    const { grant, masked, foreign } = binding;
+    if (foreign) return undefined;
     if (masked?.by.every(lasts)) return readingsOf(binding).find((candidate) => wanted.has(candidate));
     return wanted.has(grant) && !masked?.inherited && !givesNothing(binding) ? grant : undefined;
   }
@@ -82,6 +83,8 @@ export function diff(
       if (grant === undefined) unwanted.push(binding);
       else met.add(grant);
     }
+    // What is wanted has moved only once it has left the adopted object too.
+    for (const binding of unwanted) if (isAdopted(binding)) met.delete(binding.grant);
     result.unchanged += met.size;
     if (unwanted.length === 0 && met.size === wanted.size) return;
 

@@ -3,7 +3,7 @@ import { canonical } from '../access/state/canonical';
 import type { Binding } from '../core/binding';
 import { memoize } from '../core/collections';
 import { glob, isPattern } from '../core/pattern';
-import type { Snapshot } from '../core/snapshot';
+import type { RoleDefinition, Snapshot } from '../core/snapshot';
 import { splitGrant, splitResource } from '../models/grants';
 import type { Model } from '../models/model';
 import type { System } from '../repository/system';
@@ -38,21 +38,28 @@ export function liveDigest(snapshot: Snapshot, { model, scope, desired }: System
   });
 }
 
+const withWholeRules = ({ name, resource, rules }: RoleDefinition): RoleDefinition => ({
+  name,
+  resource,
+  rules: rules?.filter(({ action }) => !/#|:\//.test(action)),
+});
+
 /**
- * A snapshot as release 0.1.0 read it: without the types, attributes and locks that `covers` brings, and without the
- * later fields of a binding, which would change the order of two that have the same member and grant.
+ * A snapshot as release 0.1.0 read it: without the types, attributes and locks that `covers` brings, without rules about
+ * URLs and named objects, and without the later fields of a binding, which would change the order of two that have the same member and grant.
  */
 function asFirstRelease(snapshot: Snapshot, model: Model): Snapshot {
   const lifted = new Set(snapshot.byNameOnly?.map(({ locked }) => locked));
   const isOptional = (resource: string) => model.types.get(splitResource(resource).type)?.cover !== undefined;
-  const bindings = snapshot.bindings.flatMap(({ assume, grantable, object, how, ordinary, ...binding }) => {
+  const bindings = snapshot.bindings.flatMap(({ assume, grantable, foreign, object, how, ordinary, ...binding }) => {
     const { role, resource } = splitGrant(model, binding.grant);
     if (isOptional(resource) || (resource === model.root && model.roles.get(role)?.cover)) return [];
     return lifted.has(binding.locked) || binding.locked?.startsWith('"covers"')
       ? { ...binding, locked: undefined }
       : binding;
   });
-  return { ...snapshot, bindings, resources: snapshot.resources?.filter((resource) => !isOptional(resource)) };
+  const roles = model.actions?.kubernetes ? snapshot.roles?.map(withWholeRules) : snapshot.roles;
+  return { ...snapshot, bindings, roles, resources: snapshot.resources?.filter((resource) => !isOptional(resource)) };
 }
 
 /** Whether a live state is the one that a saved plan was made from. An earlier release's digest covers all that it read. */

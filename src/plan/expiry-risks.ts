@@ -43,7 +43,7 @@ function findExtensions(base: Desired, head: Desired): Extension[] {
 
 /** What a system's policies give just after a moment, for each moment that is asked about. */
 function outlookOf(system: System, desired: Desired) {
-  const state = stateOfPolicies(desired, system.model, customRoles(system));
+  const state = stateOfPolicies(desired, system.model, { roles: customRoles(system) });
   const { resources } = system.documents;
   return memoize((time: number) => {
     const within = (binding: Binding) => (lastToEnd(originsIn(desired, binding)!).expires ?? Infinity) > time;

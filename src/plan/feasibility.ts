@@ -1,4 +1,4 @@
-import { knowsMember, knowsResource, knowsTeam } from '../access/state/directory';
+import { knowsMember, knowsResource, knowsTeam, roleChecker } from '../access/state/directory';
 import type { State } from '../access/state/state';
 import { isTeam, kindOf, seatOf } from '../core/binding';
 import type { Code } from '../core/codes';
@@ -41,7 +41,7 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
       error(code, message, at, suggest[code](name) ?? 'correct it, create it in the backend, or delete this line'),
     );
   }
-  const roles = new Set(inventory.roles.map(({ name, resource }) => (resource ? `${name} on ${resource}` : name)));
+  const knowsRole = roleChecker(before);
   const missingTeam = (team: string) => desired.external.has(team) && !knowsTeam(inventory, team);
   const checked = new Set<string>();
 
@@ -51,14 +51,15 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
     if (team) {
       if (missingTeam(team)) report(text, 'UnknownMember', team, at);
     } else if (!knowsResource(inventory, grant)) report(text, 'UnknownResource', grant.resource, at);
-    else if (
-      model.liveRoles &&
-      !model.roles.has(grant.role) &&
-      !roles.has(grant.role) &&
-      !roles.has(`${grant.role} on ${grant.resource}`)
-    ) {
+    else if (!knowsRole(grant) && !documents.roles.has(grant.role)) {
       report(text, 'UnknownRole', grant.role, at, `the backend has no role ${grant.role} for ${grant.resource}`);
     }
+  }
+
+  function warnOfAbsent(member: string, origin: Origin): void {
+    reported.add(member);
+    const hint = 'create it or correct the name; whoever creates it gets this access, and until then it is no admin';
+    diagnostics.push(warning('UnknownMember', `${member} does not exist`, memberPlace(origin, member), hint));
   }
 
   for (const [member, grants] of desired.bindings) {
@@ -67,6 +68,7 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
       : !knowsMember(inventory, member) && !grantsLogin(desired, model, member);
     for (const [grant, origins] of grants) {
       if (unknown && !unknowns.has(member)) report(member, 'UnknownMember', member, memberPlace(origins[0]!, member));
+      if (inventory.absentMembers.has(member) && !reported.has(member)) warnOfAbsent(member, origins[0]!);
       if (checked.has(grant)) continue;
       checked.add(grant);
       checkGrant(grant, origins[0]!);

@@ -10,6 +10,7 @@ import type { Step } from '../core/step';
 import { identify } from '../repository/identify';
 import type { System } from '../repository/system';
 import { countChanges, describer, effectsOf, liveWarnings, strengthOfChanges } from './describe';
+import { grantsToEveryone } from './everyone';
 import { accessTests, type TestVerdict } from './guards/access-tests';
 import type { Allowed } from './guards/overrides';
 import { isSuspect, runGuards } from './guards/run-guards';
@@ -93,8 +94,10 @@ export function makePlan(written: System, live: Snapshot, request: PlanRequest):
   // Planning again in the middle of an apply shows nothing, so it is spared the work.
   const { impact, survivesThrough } = request.keep ? NO_EFFECTS : effectsOf(transition);
   const changes = steps.changes.map(describer(transition, survivesThrough));
+  const risks = grantsToEveryone(transition);
   const plan: Plan = {
     formatVersion: FORMAT_VERSION,
+    ...(risks.length > 0 && { risks }),
     offline: request.offline,
     source: live.source,
     options: { prune: request.prune, only: request.only },

@@ -24,7 +24,7 @@ export function checkAdminsOffline(system: System): Verdict {
   const state = stateOfPolicies(
     desired,
     model,
-    [],
+    {},
     (grant) => model.admin.includes(grant) || seatOf(grant) !== undefined,
   );
   if (hasNoPolicies(system) || mayHaveOtherAdmins(system, state)) return { refusals: [], diagnostics: [] };

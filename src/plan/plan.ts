@@ -31,6 +31,8 @@ export interface PlannedChange extends Change, Marks, InSystem {
   sources: SourceLine[];
   /** When what it gives will expire. */
   expires?: string;
+  /** The backend's object that it is made in, where grants live in objects. */
+  object?: string;
   flags?: Flag[];
   note?: string;
   cause?: Cause;
@@ -45,7 +47,8 @@ export type PlannedStep = PlannedChange | PlannedDefinition;
 
 /** A change that no step shows: to the rules by which changes are judged or applied, or to when access ends. */
 export interface Risk extends InSystem {
-  kind: 'config' | 'model' | 'test' | 'resource' | 'expiry' | 'pipeline' | 'person' | 'departure' | 'system';
+  kind:
+    'config' | 'model' | 'test' | 'resource' | 'expiry' | 'pipeline' | 'person' | 'departure' | 'system' | 'everyone';
   message: string;
   details: string[];
 }

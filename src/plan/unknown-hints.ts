@@ -26,7 +26,8 @@ export function hintsFor(live: State, { teams }: Documents) {
     const ofOtherType = [...model.types.keys()]
       .map((type) => `${type}:${nameOf(name)}`)
       .find((other) => inventory.resources?.has(other));
-    return nearResource(name) ?? (ofOtherType && `did you mean "${ofOtherType}"?`);
+    const outside = inventory.unread.includes('root') ? 'list it under "namespaces", if it exists' : undefined;
+    return nearResource(name) ?? outside ?? (ofOtherType && `did you mean "${ofOtherType}"?`);
   }
 
   return {

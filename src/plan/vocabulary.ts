@@ -1,4 +1,5 @@
 import { baseOf } from '../access/hierarchy';
+import { meaningOf } from '../access/questions';
 import { knowsMember, knowsResource } from '../access/state/directory';
 import type { State } from '../access/state/state';
 import { overloadsOf } from '../access/targets';
@@ -6,7 +7,9 @@ import { isPerson, isTeam } from '../core/binding';
 import { error, warning, type Diagnostic } from '../core/diagnostic';
 import { isPattern } from '../core/pattern';
 import { splitGrant } from '../models/grants';
+import { checkRuleTarget } from '../models/kubernetes/questions';
 import { spellPermission, uncatalogued } from '../models/permissions';
+import { isOpen } from '../models/selectors';
 import { isProblem } from '../models/spelling';
 import { expectationsIn, type Documents } from '../repository/documents/documents';
 
@@ -19,7 +22,7 @@ function strangers({ tests }: Documents, live: State): Diagnostic[] {
       ({ value }) => !isTeam(value) && !isPerson(value) && !isPattern(value) && !knowsMember(inventory, value),
     );
     const known =
-      isPattern(resource) ||
+      isOpen(model, resource) ||
       model.actions?.paths ||
       inventory.resources?.has(resource) ||
       overloadsOf(live, resource) ||
@@ -31,9 +34,21 @@ function strangers({ tests }: Documents, live: State): Diagnostic[] {
   });
 }
 
+/** A cluster may get a kind of resource later, so a rule or a test about one that it lacks is only doubtful. */
+function absentKinds({ roles, tests }: Documents, live: State): Diagnostic[] {
+  const { apiResources } = live.inventory;
+  if (!apiResources) return [];
+  const inRules = [...roles.values()].flatMap(({ actions }) => actions);
+  return [
+    ...inRules.map((at) => ({ at, doubt: checkRuleTarget(at.value, apiResources) })),
+    ...expectationsIn(tests).map(({ permission: at }) => ({ at, doubt: meaningOf(live, at.value).doubt })),
+  ].flatMap(({ at, doubt }) => (doubt ? warning(doubt.code, doubt.message, at, doubt.hint) : []));
+}
+
 /** What only the backend can say of the words in roles and tests. */
 export const checkVocabulary = (documents: Documents, live: State): Diagnostic[] => [
   ...strangeActions(documents, live),
+  ...absentKinds(documents, live),
   ...strangers(documents, live),
 ];
 
@@ -41,7 +56,11 @@ export const checkVocabulary = (documents: Documents, live: State): Diagnostic[]
 function strangeActions({ roles, tests }: Documents, { model, inventory }: State): Diagnostic[] {
   if (!model.actions) return [];
   const catalogue = inventory.permissions;
-  const vocabulary = { catalogue, roles: [...inventory.roles, ...[...roles.values()].map(({ spec }) => spec)] };
+  const vocabulary = {
+    catalogue,
+    apiResources: inventory.apiResources,
+    roles: [...inventory.roles, ...[...roles.values()].map(({ spec }) => spec)],
+  };
   const actions = catalogue ? [...roles.values()].flatMap((role) => role.actions) : [];
   return [
     ...actions.map((at) => ({ at, result: uncatalogued(model, at.value, catalogue!) })),

@@ -20,6 +20,8 @@ export interface ProviderContext<Keys = unknown> extends Pick<Io, 'env' | 'sleep
   /** True where nothing will be written, so that no revision is needed. */
   readOnly?: boolean;
   notice: (message: string) => void;
+  /** True where someone is at a terminal, and can answer a credential plugin. */
+  interactive?: boolean;
   /** Fires on Ctrl-C, to cut a wait short. */
   interrupt?: () => AbortSignal | undefined;
 }
@@ -50,6 +52,8 @@ export type WriteResult =
 export interface Reader {
   /** The whole live state, or a Failure: never a part of it. */
   read: () => Promise<Snapshot>;
+  /** The keys of the configuration that pin it to the backend which it has reached, for `init` to write. */
+  identify?: () => Promise<{ source: string; keys: Record<string, string> }>;
   close?: () => Promise<void>;
 }
 
@@ -58,6 +62,8 @@ export interface Writer extends Reader {
   batchSize: number;
   /** True where the writer orders the steps itself, and so must be given all of them in one write. */
   oneTransaction?: boolean;
+  /** Where each object holds many bindings: a write is to one `of` them, and `atOnce` writes may be under way together. */
+  objects?: { of: (change: Change) => string; atOnce: number };
   /** Follows a `read` on the same writer. */
   write: (batch: Batch) => Promise<WriteResult>;
   /** For a backend without revisions: a fresh read of at least what decides who is an admin. */

@@ -21,6 +21,10 @@ export interface Setup {
   once?: string[];
   /** The keys of it that `init` takes as flags, each with its help. */
   flags?: Record<string, string>;
+  /** The key for which `init` makes up a name that no other repository has. */
+  unique?: string;
+  /** True where `init` connects, and writes the keys that the provider's `identify` gives. */
+  connects?: boolean;
   credential?: Credential;
 }
 

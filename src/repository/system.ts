@@ -40,14 +40,14 @@ export interface System {
 
 /** What the desired bindings depend on, of a live state. */
 interface Live {
-  inventory: Partial<LiveResources> & Pick<LiveResources, 'byNameOnly'>;
+  inventory: Partial<LiveResources> & Omit<LiveResources, 'resources'>;
   byMember: ReadonlyMap<string, Binding[]>;
 }
 
 function expandedOn(system: System, { inventory, byMember }: Live, diagnostics: Diagnostic[]): Desired {
-  const [{ model, scope, desired: written }, { resources, byNameOnly }] = [system, inventory];
+  const [{ model, scope, desired: written }, { resources, byNameOnly, labels }] = [system, inventory];
   if (!resources || model.patterns !== 'expand') return written;
-  const desired = compile(system, diagnostics, { resources, byNameOnly });
+  const desired = compile(system, diagnostics, { resources, byNameOnly, labels });
   if (byNameOnly.size === 0) return desired;
   const isByName = ({ member, grant, ordinary }: Binding) =>
     !ordinary && byNameOnly.has(nameOf(grant)) && !scope?.excludes(member, grant);

@@ -1,5 +1,6 @@
 import { createEvaluator } from '../access/evaluator';
-import { can, parseAccount, parseQuestion } from '../access/queries';
+import { can, parseAccount } from '../access/queries';
+import { parseQuestion } from '../access/questions';
 import { collect, messageWithHint, type Diagnostic } from '../core/diagnostic';
 import checkRequest from '../generated/schemas/check-request';
 import { refuse, refuseShape, stateOf, type Route } from './store';

@@ -6,7 +6,7 @@ import { bind, policy, snapshot, team, yaml } from '../support/documents.mjs';
 import { createOrganization } from '../support/github/organization.mjs';
 import { githubStandIn } from '../support/github/stand-in.mjs';
 import { listen, serve } from '../support/http.mjs';
-import { kubernetesStandIn } from '../support/kubernetes.mjs';
+import { kubernetesStandIn } from '../support/kubernetes/stand-in.mjs';
 import { NEWEST, PASSWORD, startPostgres } from '../support/postgres.mjs';
 import { violations } from '../support/schemas.mjs';
 import { accessTest, bySystem, findingsOf, person, shared } from '../support/systems.mjs';

@@ -1,97 +1,8 @@
-import { delimiter } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { fromPod } from '../../src/providers/kubernetes/kubeconfig';
-import { certificate } from '../support/certificates.mjs';
+import { describe, expect, it } from 'vitest';
 import { workspace } from '../support/cli.mjs';
 import { providerContract } from '../support/contract.mjs';
 import { document, policy, team, yaml } from '../support/documents.mjs';
-import { listen } from '../support/http.mjs';
-import { kubernetesStandIn } from '../support/kubernetes.mjs';
-
-const OURS = { 'app.kubernetes.io/managed-by': 'rbac', 'app.kubernetes.io/instance': 'default' };
-const ADMINS = policy('admins', 'user:root', 'cluster-admin:cluster');
-const RBAC = ['rbac.authorization.k8s.io'];
-const rule = (verbs, apiGroups, resources, more) => ({ verbs, apiGroups, resources, ...more });
-const ROLES = {
-  'cluster-admin': [rule(['*'], ['*'], ['*'])],
-  view: [rule(['get', 'list'], [''], ['pods'])],
-  edit: [
-    rule(['*'], ['apps'], ['deployments']),
-    rule(['get'], [''], ['secrets'], { resourceNames: ['one'] }),
-    rule(['update'], ['*'], ['*/scale']),
-  ],
-  'system:core-reader': [rule(['get'], [''], ['*'])],
-  planner: [rule(['list'], RBAC, ['*']), rule(['list'], [''], ['namespaces'])],
-  binder: [
-    rule(['create', 'update', 'delete'], RBAC, ['rolebindings']),
-    rule(['bind'], RBAC, ['clusterroles'], { resourceNames: ['view'] }),
-  ],
-  aggregated: null,
-};
-const person = (name) => ({ kind: 'User', name });
-
-let tls;
-let client;
-beforeAll(async () => void ([tls, client] = [await certificate(), await certificate('root')]));
-const base64 = (text) => Buffer.from(text).toString('base64');
-
-async function cluster({ pageSize = 3, intercept = (_, answer) => answer() } = {}) {
-  const users = Object.fromEntries(
-    ['root', 'low'].map((name) => [`${name}-token`, { username: name, groups: ['devs'] }]),
-  );
-  users['master-token'] = { username: 'master', groups: ['system:masters'] };
-  const api = kubernetesStandIn({ users, pageSize });
-  for (const name of ['shop', 'team-a', 'team-b', 'team-old'])
-    api.put('namespaces', { metadata: { name }, status: { phase: name === 'team-old' ? 'Terminating' : 'Active' } });
-  for (const [name, rules] of Object.entries(ROLES)) api.put('clusterroles', { metadata: { name }, rules });
-  api.put('roles', { metadata: { name: 'local', namespace: 'shop' }, rules: [rule(['get'], [''], ['configmaps'])] });
-  const bind = (name, role, subjects, { namespace, labels = OURS, ...more } = {}) =>
-    api.put(namespace ? 'rolebindings' : 'clusterrolebindings', {
-      metadata: { name, namespace, labels, ...more },
-      roleRef: { kind: 'ClusterRole', name: role },
-      subjects,
-    });
-  bind('cluster-admin', 'cluster-admin', [{ kind: 'Group', name: 'system:masters' }], { labels: {} });
-  bind('admins', 'cluster-admin', [person('root')]);
-  bind('planners', 'planner', [person('low')], { labels: {} });
-
-  const server = await listen((call) => intercept(call, () => api.handle(call)), {
-    ...tls,
-    ca: client.cert,
-    requestCert: true,
-    rejectUnauthorized: false,
-  });
-  const home = workspace();
-  function kubeconfig(user = { token: 'root-token' }, connection = { 'certificate-authority-data': base64(tls.cert) }) {
-    const clusters = [{ name: 'c', cluster: { server: server.url, ...connection } }];
-    home.write({
-      config: {
-        'current-context': 'test',
-        contexts: [{ name: 'test', context: { cluster: 'c', user: 'u' } }],
-        clusters,
-        users: [{ name: 'u', user }],
-      },
-    });
-    return { KUBECONFIG: home.path('config') };
-  }
-  return {
-    ...api,
-    ...server,
-    bind,
-    home,
-    kubeconfig,
-    writes: () => server.requests.filter(({ method, path }) => method !== 'GET' && !path.endsWith('reviews')),
-  };
-}
-
-async function start(documents, options) {
-  const backend = await cluster(options);
-  const space = workspace({ 'rbac.yaml': 'provider: {type: kubernetes, context: test}' }, backend.kubeconfig());
-  return Object.assign(space, {
-    backend,
-    declare: (...more) => space.write({ 'p.yaml': yaml(ADMINS, ...more) }),
-  }).declare(...documents);
-}
+import { ADMINS, cluster, OURS, person, start } from '../support/kubernetes/cluster.mjs';
 
 providerContract('kubernetes', async () => {
   const backend = await cluster();
@@ -185,12 +96,12 @@ it('catches at their lines what the cluster would accept or refuse late', async 
   expect((await space.run('lint --strict', { env: { KUBECONFIG: 'nowhere' } })).code).toBe(0);
 });
 
-it('reads in five list calls however many namespaces there are, and restarts a list that has expired', async () => {
+it('reads in six lists and two calls to discovery however many namespaces there are, and restarts a list that has expired', async () => {
   const space = await start([], { pageSize: Infinity });
   for (let index = 0; index < 300; index++)
     space.backend.put('namespaces', { metadata: { name: `n${index}` }, status: {} });
   await space.run('plan');
-  expect(space.backend.requests.filter(({ method }) => method === 'GET')).toHaveLength(5);
+  expect(space.backend.requests.filter(({ method }) => method === 'GET')).toHaveLength(8);
 
   let expired = 0;
   const paged = await start([], {
@@ -256,7 +167,7 @@ describe('queries, from the live rules', () => {
     ['edit:cluster', 'create:deployments.apps namespace:shop', 0],
     ['edit:cluster', 'update:statefulsets/scale.apps', 0],
     ['edit:cluster', 'get:secrets', 2],
-    ['edit:cluster', 'create:deployments', 1],
+    ['edit:cluster', 'create:deployments', 0],
     ['edit:cluster', 'gte:pods', 1],
     ['system:core-reader:cluster', 'get:secrets', 0],
     ['system:core-reader:cluster', 'get:deployments.apps', 2],
@@ -299,65 +210,5 @@ describe('queries, from the live rules', () => {
           .json('plan')
       ).refused,
     ).toEqual(['AccessTestFailed']);
-  });
-});
-
-describe('credentials', () => {
-  const plugin = (script) => ({
-    exec: {
-      apiVersion: 'client.authentication.k8s.io/v1',
-      command: process.execPath,
-      args: ['-e', script],
-      env: [{ name: 'WHO', value: 'root' }],
-    },
-  });
-
-  it('come from a token file, a client certificate, an exec plugin or merged files', async () => {
-    const space = await start([]);
-    const { home, kubeconfig } = space.backend;
-    home.write({ token: 'root-token\n', 'ca.pem': tls.cert, 'client.pem': client.cert });
-    const users = [
-      { tokenFile: 'token' },
-      { 'client-certificate': 'client.pem', 'client-key-data': base64(client.key) },
-      plugin(
-        'JSON.parse(process.env.KUBERNETES_EXEC_INFO); console.log(JSON.stringify({status: {token: process.env.WHO + "-token"}}))',
-      ),
-    ];
-    for (const user of users)
-      expect((await space.run('plan', { env: kubeconfig(user, { 'certificate-authority': 'ca.pem' }) })).code).toBe(0);
-    kubeconfig({ token: 'wrong' });
-    home.write({ first: { users: [{ name: 'u', user: { token: 'root-token' } }] } });
-    expect(
-      (await space.run('plan', { env: { KUBECONFIG: ['none', 'first', 'config'].map(home.path).join(delimiter) } }))
-        .code,
-    ).toBe(0);
-  });
-
-  it('come from the pod when asked to', () => {
-    const { dir } = workspace({ token: 'pod-token', 'ca.crt': 'authority' });
-    expect(fromPod({ KUBERNETES_SERVICE_HOST: '::1', KUBERNETES_SERVICE_PORT: '6443' }, dir)).toMatchObject({
-      server: 'https://[::1]:6443',
-      token: 'pod-token',
-      tls: { ca: Buffer.from('authority') },
-    });
-  });
-
-  it.each([
-    ['401', { token: 'hunter2-token' }],
-    ['TLS', { token: 'hunter2-token' }, () => ({ 'certificate-authority-data': base64(client.cert) })],
-    ['certificate-authority', { token: 'hunter2-token' }, () => ({ 'insecure-skip-tls-verify': true })],
-    ['did not print JSON', plugin('console.log("hunter" + 2)')],
-    ['failed (3)', plugin('console.error("hunter" + 2); process.exit(3)')],
-    ['not supported', { token: 'root-token', as: 'someone' }],
-  ])('that fail say "%s", and print no secret', async (words, user, connection) => {
-    const space = await start([]);
-    const { code, all } = await space.run('apply --yes', { env: space.backend.kubeconfig(user, connection?.()) });
-    expect([code, all.includes('hunter2'), all]).toEqual([1, false, expect.stringContaining(words)]);
-  });
-
-  it('in a damaged kubeconfig are not quoted', async () => {
-    const space = await start([]);
-    space.backend.home.write({ config: 'token: [hunter2' });
-    expect((await space.run('plan')).all).toMatch(/^(?![^]*hunter2)[^]*not valid YAML/);
   });
 });

@@ -2,6 +2,7 @@ import { isTeam, kindOf, revokedBy, seatOf, type Binding, type Change } from '..
 import { lazy } from '../../core/collections';
 import { splitGrant } from '../../models/grants';
 import { loginOf } from '../../models/model';
+import { powersIn } from '../roles';
 import { knowsMember } from './directory';
 import { inheritedBy } from './signing-in';
 import { heldBy, isActive, type State } from './state';
@@ -38,7 +39,8 @@ export function adminsOf(state: State, before?: ReadonlySet<string>): Set<string
   const { inventory, model } = state;
   const admins = new Set<string>();
   const count = (member: string) => {
-    if (!isTeam(member) && model.memberKinds.has(kindOf(member)) && knowsMember(inventory, member)) admins.add(member);
+    const exists = knowsMember(inventory, member) && !inventory.absentMembers.has(member);
+    if (!isTeam(member) && model.memberKinds.has(kindOf(member)) && exists) admins.add(member);
   };
   for (const binding of state.index().adminBindings) if (isActive(state, binding)) count(binding.member);
   for (const team of adminTeams(state)) {
@@ -70,16 +72,29 @@ function threatensEntrance(state: State): (member: string, revoked: string) => b
   return (member, revoked) => givers?.has(member) === true && (revoked === entrance || seatOf(revoked) !== undefined);
 }
 
-/** Tells whether a change could cost someone their admin, or the caller their way in. */
+/** Tells whether a revoke could cost the caller a permission that applying takes. */
+function threatensApplying(state: State): (member: string, revoked: string) => boolean {
+  const { model, inventory } = state;
+  if (!model.applying) return () => false;
+  const [callers, powersOf] = [callerAndTeams(state), powersIn(model, inventory.roles)];
+  return (member, revoked) => {
+    if (!callers.has(member)) return false;
+    const { defined, allows } = powersOf(splitGrant(model, revoked));
+    return !defined || model.applying!.permissions.some((permission) => allows(permission, model.root));
+  };
+}
+
+/** Tells whether a change could cost someone their admin, or the caller their way in or their right to apply. */
 export function threatensAdmin(state: State): (change: Change) => boolean {
   const { model } = state;
   const teams = adminTeams(state);
   const seated = new Set([...teams].flatMap((team) => state.index().seats.get(team) ?? []).map(({ member }) => member));
   const [admins, shutsOut] = [lazy(() => adminsOf(state)), threatensEntrance(state)];
+  const stopsApply = threatensApplying(state);
   return (change) => {
     const revoked = revokedBy(change);
     if (revoked === undefined) return false;
-    if (shutsOut(change.member, revoked)) return true;
+    if (shutsOut(change.member, revoked) || stopsApply(change.member, revoked)) return true;
     if (revoked === loginOf(model)) return admins().has(change.member);
     if (change.action === 'change') return model.admin.includes(revoked) && !model.admin.includes(change.grant);
     const leaves =

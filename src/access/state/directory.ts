@@ -1,6 +1,7 @@
 import { isTeam } from '../../core/binding';
 import type { Grant } from '../../models/grants';
-import type { Inventory } from './state';
+import { LOCAL } from '../../models/kubernetes/objects';
+import type { Inventory, State } from './state';
 
 /** Whether the backend knows a person or service user. Without a directory it knows everyone whom it does not deny. */
 export const knowsMember = ({ members, unknownMembers }: Inventory, member: string): boolean =>
@@ -18,3 +19,15 @@ export function knowsTeam({ teams, members, unlistedTeams }: Inventory, team: st
 
 export const knowsResource = ({ resources }: Inventory, { type, name, resource }: Grant): boolean =>
   !resources || name === undefined || name === '*' || type === 'team' || resources.has(resource);
+
+/** Tells whether a grant's role exists, where the backend defines the roles and as far as they were read. */
+export function roleChecker({ model, inventory }: State): (grant: Grant) => boolean {
+  const roles = new Set(inventory.roles.map(({ name, resource }) => (resource ? `${name} on ${resource}` : name)));
+  const isUnread = (role: string) => inventory.unread.includes('roles') && !role.startsWith(LOCAL);
+  return ({ role, resource }) =>
+    !model.liveRoles ||
+    isUnread(role) ||
+    model.roles.has(role) ||
+    roles.has(role) ||
+    roles.has(`${role} on ${resource}`);
+}

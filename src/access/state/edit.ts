@@ -1,4 +1,4 @@
-import { grantedBy, isTeam, revokedBy, type Binding, type Change } from '../../core/binding';
+import { grantedBy, isAdopted, isTeam, revokedBy, type Binding, type Change } from '../../core/binding';
 import type { Code } from '../../core/codes';
 import { ensure, groupBy } from '../../core/collections';
 import type { Definition, Snapshot } from '../../core/snapshot';
@@ -34,6 +34,8 @@ function objection(state: State, change: Change, locks: Map<string, Binding[]>):
 /** What the changes so far do to one member. */
 interface MemberEdit {
   before: Map<string, Binding[]>;
+  granted: Set<string>;
+  /** Those of `granted` that were not held. */
   added: Set<string>;
   removed: Set<string>;
   /** They have left the organisation, and all that they held went with them. */
@@ -42,6 +44,7 @@ interface MemberEdit {
 
 const startEdit = (state: State, member: string): MemberEdit => ({
   before: groupBy(heldBy(state, member), ({ grant }) => grant),
+  granted: new Set(),
   added: new Set(),
   removed: new Set(),
 });
@@ -51,7 +54,8 @@ function record(model: Model, edit: MemberEdit, change: Change): void {
   const [granted, revoked] = [grantedBy(change), revokedBy(change)];
   if (revoked !== undefined && !added.delete(revoked)) removed.add(revoked);
   if (granted !== undefined) removed.delete(granted);
-  if (granted !== undefined && !before.has(granted)) added.add(granted);
+  if (granted !== undefined) edit.granted.add(granted);
+  if (granted !== undefined && !before.get(granted)?.some(({ foreign }) => !foreign)) added.add(granted);
 
   if (!model.teams.needMembership || isTeam(change.member) || !before.has(revoked ?? '')) return;
   const held = [...before.keys(), ...added].filter((grant) => !removed.has(grant));
@@ -86,11 +90,15 @@ export function editSnapshot(
     record(model, edit, change);
   }
 
-  function stays({ member, grant, locked }: Binding): boolean {
-    const edit = edits.get(foldMember(model, member));
-    return !edit?.left && (locked !== undefined || !edit?.removed.has(foldGrant(model, grant)));
+  function stays(binding: Binding): boolean {
+    const edit = edits.get(foldMember(model, binding.member));
+    if (!edit) return true;
+    const grant = foldGrant(model, binding.grant);
+    const goes = edit.removed.has(grant) || (isAdopted(binding) && edit.granted.has(grant));
+    return !edit.left && (binding.locked !== undefined || !goes);
   }
-  const bindings = changes.some(revokedBy) ? snapshot.bindings.filter(stays) : [...snapshot.bindings];
+  const mayDrop = changes.some(revokedBy) || snapshot.bindings.some(isAdopted);
+  const bindings = mayDrop ? snapshot.bindings.filter(stays) : [...snapshot.bindings];
   for (const [member, { added }] of edits) {
     const starting = startingState(state, member);
     for (const grant of added) bindings.push(starting ? { member, grant, state: starting } : { member, grant });

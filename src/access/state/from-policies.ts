@@ -1,15 +1,18 @@
 import type { Binding } from '../../core/binding';
 import { append } from '../../core/collections';
-import { FORMAT_VERSION, type RoleDefinition } from '../../core/snapshot';
+import { FORMAT_VERSION, type Snapshot } from '../../core/snapshot';
 import { everyoneOf, predefinedIn, type Model } from '../../models/model';
 import type { Desired } from '../../repository/compile/desired';
 import { inventoryOf, makeState, type State } from './state';
+
+/** What only a backend can say of the words in the policies. */
+export type Meanings = Pick<Snapshot, 'roles' | 'implied' | 'labels' | 'apiResources' | 'unread'>;
 
 /** The state that the policies describe, with no live system behind it. Who is in an external team is not known. */
 export function stateOfPolicies(
   desired: Desired,
   model: Model,
-  roles: RoleDefinition[] = [],
+  { implied = [], ...meanings }: Meanings = {},
   relevant?: (grant: string) => boolean,
 ): State {
   const byMember = new Map<string, Binding[]>();
@@ -23,8 +26,8 @@ export function stateOfPolicies(
     inventoryOf(
       {
         formatVersion: FORMAT_VERSION,
-        roles,
-        implied: [...inEveryone, ...predefinedIn(model)],
+        ...meanings,
+        implied: [...implied, ...inEveryone, ...predefinedIn(model)],
         unlistedTeams: [...desired.external].filter((team) => team !== everyone),
       },
       model,

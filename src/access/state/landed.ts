@@ -1,4 +1,4 @@
-import { grantedBy, isCarried, readingsOf, revokedBy, type Binding } from '../../core/binding';
+import { grantedBy, isAdopted, isCarried, readingsOf, revokedBy, type Binding } from '../../core/binding';
 import { groupBy, memoize } from '../../core/collections';
 import type { Step } from '../../core/step';
 import { sameRole } from '../../models/roles';
@@ -22,7 +22,9 @@ export const givesNothing = (binding: Binding): boolean =>
 export function landedIn(state: State, before: State, { accepted }: { accepted: boolean }): (step: Step) => boolean {
   const grantsOf = memoize((member: string) => {
     const held = heldBy(state, member).filter((binding) => !isNominal(binding));
-    const telling = held.filter((binding) => !givesNothing(binding) && (accepted || !binding.masked?.inherited));
+    const telling = held.filter(
+      (binding) => !givesNothing(binding) && !binding.foreign && (accepted || !binding.masked?.inherited),
+    );
     return {
       exact: groupBy(held, ({ grant }) => grant),
       shown: new Set(telling.flatMap(readingsOf)),
@@ -43,7 +45,7 @@ export function landedIn(state: State, before: State, { accepted }: { accepted: 
       (locked !== undefined && !isCarried(step) && hadTwin()) ||
       (accepted && (masked?.inherited || masked?.hides.includes(granted ?? '')));
     return (
-      (granted === undefined || shown.has(granted)) &&
+      (granted === undefined || (shown.has(granted) && !exact.get(granted)?.some(isAdopted))) &&
       (revoked === undefined || (exact.get(revoked) ?? []).every(excused))
     );
   };

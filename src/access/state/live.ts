@@ -1,6 +1,7 @@
-import { nameOf } from '../../core/binding';
+import { isAdopted, kindOf, nameOf } from '../../core/binding';
 import type { Snapshot } from '../../core/snapshot';
 import { withoutSignature } from '../../models/dotted';
+import { namedMembers } from '../../repository/documents/documents';
 import type { System } from '../../repository/system';
 import { withDisabledUsers } from './disabled-users';
 import { withKeptLogins, type Neighbour } from './kept-logins';
@@ -24,6 +25,18 @@ function withNamedUnlocked({ documents }: System, snapshot: Snapshot): Snapshot 
   return { ...snapshot, bindings };
 }
 
+/** A service in a hand-made object is likely some workload's, so it is adopted only once a policy names it. */
+function withStrangeServicesLocked({ model, documents }: System, snapshot: Snapshot): Snapshot {
+  if (snapshot.instance === undefined || !snapshot.bindings.some(isAdopted)) return snapshot;
+  const named = namedMembers(documents);
+  const bindings = snapshot.bindings.map((binding) =>
+    isAdopted(binding) && model.memberKinds.get(kindOf(binding.member))?.service && !named.has(binding.member)
+      ? { ...binding, locked: 'a service account is adopted only when a policy names it' }
+      : binding,
+  );
+  return { ...snapshot, bindings };
+}
+
 export interface Surroundings {
   neighbours?: Neighbour[];
   /** Those who are known to be users, as from an earlier read. */
@@ -33,5 +46,5 @@ export interface Surroundings {
 /** A live state as one system's repository understands it. A provider reads no policy, and a little of the meaning is theirs. */
 export function liveStateOf(system: System, snapshot: Snapshot, { neighbours = [], users }: Surroundings = {}): State {
   const named = withNamedUnlocked(system, withDisabledUsers(system, snapshot, users));
-  return toState(withKeptLogins(system, named, neighbours), system.model);
+  return toState(withKeptLogins(system, withStrangeServicesLocked(system, named), neighbours), system.model);
 }

@@ -3,6 +3,7 @@ import { append, groupBy, lazy, memoize } from '../../core/collections';
 import type { BeyondModel, Prerequisite, RoleDefinition, Snapshot } from '../../core/snapshot';
 import { foldGrant, foldMember, foldResource } from '../../models/grants';
 import type { Model } from '../../models/model';
+import type { Labels } from '../../models/selectors';
 
 /** What a snapshot says besides its bindings, with every identifier in its one spelling. */
 export interface Inventory {
@@ -15,6 +16,11 @@ export interface Inventory {
   unlistedTeams: Set<string>;
   builtinAdmins: Set<string>;
   unknownMembers: Set<string>;
+  absentMembers: Set<string>;
+  labels: Labels;
+  apiResources?: Snapshot['apiResources'];
+  instance?: string;
+  unread: NonNullable<Snapshot['unread']>;
   failedInvitations: Map<string, { resource?: string; reason: string }[]>;
   roles: RoleDefinition[];
   revision?: string;
@@ -79,6 +85,11 @@ export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model):
     unlistedTeams: teams(snapshot.unlistedTeams),
     builtinAdmins: members(snapshot.builtinAdmins),
     unknownMembers: members(snapshot.unknownMembers),
+    absentMembers: members(snapshot.absentMembers),
+    labels: new Map(snapshot.labels?.map(({ resource, labels }) => [resource, labels])),
+    apiResources: snapshot.apiResources,
+    instance: snapshot.instance,
+    unread: snapshot.unread ?? [],
     failedInvitations: groupBy(snapshot.failedInvitations ?? [], (failed) => member(failed.member)),
     roles: snapshot.roles ?? [],
     revision: snapshot.revision,

@@ -2,7 +2,7 @@ import { isTeam, seatOf, type Binding } from '../../core/binding';
 import { reach } from '../../core/collections';
 import type { Model } from '../../models/model';
 import { isNominal } from './landed';
-import { heldBy, isActive, mightAct, type State } from './state';
+import { heldBy, isActive, makeState, mightAct, type State } from './state';
 
 /** Whether a seat surely gives its holder what the team holds. */
 export const passesOn = (state: State, seat: Binding): boolean => isActive(state, seat) && seat.inherit !== false;
@@ -42,3 +42,14 @@ export const standsForPeople = ({ inventory }: State, member: string): boolean =
 /** The people among these members, and inside them. */
 export const peopleIn = (state: State, members: Iterable<string>): string[] =>
   [...withMembers(state, members)].filter((member) => standsForPeople(state, member));
+
+/** A state in which a member is also in these teams, as their credential says. */
+export function withSeats(
+  { model, inventory, byMember }: State,
+  member: string,
+  teams: string[],
+  reason: string,
+): State {
+  const seats = teams.map((team) => ({ member, grant: `member:${team}`, reason }));
+  return makeState(model, { ...inventory, implied: [...inventory.implied, ...seats] }, byMember);
+}

@@ -13,7 +13,9 @@ const mayLeadToAdmin = ({ model }: System, grant: string): boolean =>
   grant.endsWith(`:${model.root}`) || seatOf(grant) !== undefined || model.admin.includes(grant);
 
 const stateOf = (system: System) =>
-  stateOfPolicies(system.desired, system.model, customRoles(system), (grant) => mayLeadToAdmin(system, grant));
+  stateOfPolicies(system.desired, system.model, { roles: customRoles(system) }, (grant) =>
+    mayLeadToAdmin(system, grant),
+  );
 
 export const hasAdmin = (system: System): boolean => adminsOf(stateOf(system)).size > 0;
 

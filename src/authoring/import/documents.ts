@@ -1,6 +1,7 @@
 import { isTeam, nameOf, seatOf, type Binding } from '../../core/binding';
 import { append, reach, sortedUnique } from '../../core/collections';
 import { splitGrant } from '../../models/grants';
+import { toApiRules } from '../../models/kubernetes/rules';
 import { normalRole } from '../../models/roles';
 import { slug, uniqueNames } from '../names';
 import type { Draft } from './draft';
@@ -79,6 +80,7 @@ function roles(bindings: Binding[], without: ReadonlySet<string>, ground: Ground
   const custom = new Map(
     (model.customRoles ? inventory.roles : [])
       .filter(({ name }) => !model.roles.has(name) && !without.has(name))
+      .filter(({ locked }) => !model.liveRoles || (inventory.instance !== undefined && locked === undefined))
       .map((role) => [role.name, role]),
   );
   if (custom.size === 0) return [];
@@ -92,10 +94,11 @@ function roles(bindings: Binding[], without: ReadonlySet<string>, ground: Ground
   return sortedUnique(needed).flatMap((name): Draft | [] => {
     if (!custom.has(name) || ground.system.documents.roles.has(name)) return [];
     const spec = normalRole(custom.get(name)!);
+    const rules = model.actions?.kubernetes ? toApiRules(spec.rules) : spec.rules;
     // A description that is cut would be an edit of the role. One that is left out is left alone.
     const description =
       spec.description && spec.description.length <= LONGEST_DESCRIPTION ? spec.description : undefined;
-    return { topic: { section: 'roles', name }, kind: 'Role', name, spec: { ...spec, description } };
+    return { topic: { section: 'roles', name }, kind: 'Role', name, spec: { ...spec, rules, description } };
   });
 }
 

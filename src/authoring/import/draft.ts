@@ -1,4 +1,5 @@
 import type { RoleSpec } from '../../core/snapshot';
+import type { ApiRule } from '../../models/kubernetes/rules';
 
 /** The subfolders that an import writes, each with what its files start with where it cannot be used. */
 export const SECTIONS = { teams: 'team-', members: 'member-', groups: 'group-', resources: '', roles: 'role-' };
@@ -11,7 +12,8 @@ export interface Topic {
   name: string;
 }
 
-export interface Spec extends RoleSpec {
+export interface Spec extends Omit<RoleSpec, 'rules'> {
+  rules?: RoleSpec['rules'] | ApiRule[];
   members?: string[];
   maintainers?: string[];
   grants?: string[];

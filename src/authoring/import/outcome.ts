@@ -1,4 +1,5 @@
-import type { Change } from '../../core/binding';
+import { heldBy } from '../../access/state/state';
+import { isAdopted, type Change } from '../../core/binding';
 import { lazy, memoize, sortedUnique } from '../../core/collections';
 import { bearsOn, warning, type Diagnostic } from '../../core/diagnostic';
 import { glob, isPattern } from '../../core/pattern';
@@ -14,6 +15,7 @@ import type { System } from '../../repository/system';
 import { systemIn } from '../unwritten';
 import type { Destination } from './destination';
 import type { Ground } from './ground';
+import { passedOver } from './objects';
 
 function stepsLeft(changes: Change[], definitions: Definition[], { desired, system }: Ground): Diagnostic[] {
   // Each leaver has a warning of their own.
@@ -76,13 +78,21 @@ export function checkOutcome(
   const { system } = identify(systemIn(result, ground.system), live.inventory.ids);
   const { changes, leftAlone } = differences(system, live, { prune: true }, []);
   const { definitions } = planDefinitions(system.documents, live, { prune: true }, []);
+  // Adopted bindings move to our own objects, which changes nobody's access.
+  const isMove = ({ action, member, grant }: Change) =>
+    action === 'add' && heldBy(live, member).some((held) => held.grant === grant && isAdopted(held));
   const undeclared = result.diagnostics.filter((found) => found.code === 'UndeclaredTeam' && bearsOn(found, system));
   const inTheWay = [...amiss, ...undeclared].map((found): Diagnostic => ({ ...found, severity: 'warning' }));
   return {
     ignored: leftAlone.length,
     warnings: [
       ...inTheWay,
-      ...stepsLeft(changes, definitions, ground),
+      ...stepsLeft(
+        changes.filter((change) => !isMove(change)),
+        definitions,
+        ground,
+      ),
+      ...passedOver(ground),
       ...unkeptDefaults(system, ground),
       ...unreadFiles(paths, destination, ground),
     ],

@@ -1,4 +1,4 @@
-import { knowsMember, knowsResource } from '../../access/state/directory';
+import { knowsMember, knowsResource, roleChecker } from '../../access/state/directory';
 import { givesNothing } from '../../access/state/landed';
 import type { State } from '../../access/state/state';
 import { isTeam, kindOf, readingsOf, type Binding } from '../../core/binding';
@@ -19,11 +19,13 @@ function memberFits({ model, inventory }: State, member: string): boolean {
 function fitting(live: State): (binding: Binding) => boolean {
   const { model, inventory } = live;
   const roles = new Set(inventory.roles.map(({ name }) => name));
+  const knowsRole = roleChecker(live);
   const isMember = memoize((member: string) => memberFits(live, member));
   const isGrant = memoize((grant: string) => {
     const spelt = spellGrant(model, grant, roles);
     const widens = model.patterns === 'expand' && isPattern(grant);
-    return !isProblem(spelt) && spelt.value === grant && !widens && knowsResource(inventory, splitGrant(model, grant));
+    const exists = knowsResource(inventory, splitGrant(model, grant)) && knowsRole(splitGrant(model, grant));
+    return !isProblem(spelt) && spelt.value === grant && !widens && exists;
   });
   const holders = memoize((grant: string) => roleOf(model, splitGrant(model, grant), roles)?.heldBy);
   return ({ member, grant }) =>

@@ -97,7 +97,7 @@ export function shorten(bindings: Binding[], { live, system, desired }: Ground):
   const { model, inventory } = live;
   const { resources, byNameOnly } = inventory;
   if (!resources || ![...model.types.values()].some(({ within }) => within)) return bindings;
-  const [expander, whyClosed] = [expanderOf(model, { resources, byNameOnly }), closedTo(live)];
+  const [expander, whyClosed] = [expanderOf(model, { ...live.inventory, resources, byNameOnly }), closedTo(live)];
   const meant = memoize((grant: string) => meantByDefault(model, grant));
   return [...groupBy(bindings, ({ member }) => member)].flatMap(([member, theirs]) => {
     const held = heldBy(live, member);

@@ -44,6 +44,8 @@ export interface Starter {
   provider: string;
   /** What the command line gave of the provider's configuration. */
   keys: Record<string, string>;
+  /** The keys that only the surroundings can give. */
+  ownKeys: (provider: ProviderConfig, model: Model) => Promise<object>;
   model?: string;
   exists: (path: string) => boolean;
 }
@@ -61,10 +63,11 @@ export interface Started {
 }
 
 /** The keys of a system as the command line asks for it, with the provider's example for the rest. */
-export async function describeSystem(tree: Tree, { provider: type, keys, model: named }: Starter) {
+export async function describeSystem(tree: Tree, { provider: type, keys, ownKeys, model: named }: Starter) {
   const modelName = chooseModel(type, named, undefined, 'leave out --model');
   const { model } = await loadModel(tree, modelName);
-  const provider: ProviderConfig = { type, ...setupOf(type).example, ...keys };
+  const given: ProviderConfig = { type, ...setupOf(type).example, ...keys };
+  const provider: ProviderConfig = { ...given, ...(await ownKeys(given, model)) };
   return { model, provider, modelName: modelName === backendOf(type).model ? undefined : modelName };
 }
 

@@ -1,11 +1,12 @@
 import { viewOfPolicies, type View } from '../../access/duties';
 import { createEvaluator } from '../../access/evaluator';
+import type { Meanings } from '../../access/state/from-policies';
 import { liveStateOf } from '../../access/state/live';
 import { failOnErrors, inOrder, warning, type Diagnostic } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
 import { settingsOf } from '../../repository/config/load';
 import { identify } from '../../repository/identify';
-import { desiredOn, type System } from '../../repository/system';
+import { customRoles, desiredOn, type System } from '../../repository/system';
 import { openCheckout } from './checkout';
 import { printAside, type Context } from './context';
 import { liveReader } from './live';
@@ -35,6 +36,15 @@ export function viewOfLive(written: System, snapshot: Snapshot, asked: string[] 
   };
 }
 
+/** The backend's roles, with those of the policies in their place, and all else that says what a policy gives. */
+function meaningsIn({ roles = [], implied, labels, apiResources, unread }: Snapshot, system: System): Meanings {
+  const others = roles.filter(({ name }) => !system.documents.roles.has(name));
+  return {
+    ...{ roles: [...others, ...customRoles(system)], implied, labels, apiResources },
+    unread: unread?.filter((part) => part === 'roles'),
+  };
+}
+
 /**
  * What a query is answered from: the policies, the provider or a snapshot. The facts about resources are always the
  * repository's.
@@ -51,11 +61,8 @@ export async function openSources(context: Context, { remote, live }: AnswerSour
   async function open(system: System): Promise<Answerer> {
     if (fromPolicies) {
       // Where the backend defines the roles, even a question about the policies needs their rules.
-      const roles =
-        system.model.liveRoles && system.provider
-          ? ((await read(settingsOf(checkout.config, system))).roles ?? [])
-          : undefined;
-      return { ...viewOfPolicies(system, roles), source: 'the policies' };
+      const live = system.model.liveRoles && system.provider && (await read(settingsOf(checkout.config, system)));
+      return { ...viewOfPolicies(system, live ? meaningsIn(live, system) : undefined), source: 'the policies' };
     }
     const snapshot = await read(system);
     const view = viewOfLive(system, snapshot, asked);

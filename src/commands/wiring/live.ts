@@ -54,6 +54,7 @@ export function providerContext(
     ...(named ? credentialsOf(settings, trusted.systems, io.env) : { env: io.env }),
     ...{ config: provider, model: system.model, root: checkout.root, sleep: io.sleep, now: io.now },
     wanted: lazy(() => (compiled ? wantedBy(compiled) : new Map<string, string[]>())),
+    interactive: io.ask !== undefined,
     pinned: new Set(compiled?.accounts.pinned.map(({ member }) => member)),
     notice: named ? (message) => notice(`${system.name}: ${message}`) : notice,
   };

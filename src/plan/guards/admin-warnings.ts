@@ -36,8 +36,9 @@ export function adminWarnings(state: State, admins: Set<string>, desired: Desire
         'check that it is not empty',
       ),
     );
-  if (names.every((admin) => model.memberKinds.get(kindOf(admin))?.service)) {
-    const message = `only service users are admins: ${some(names)}`;
+  const others = names.filter((admin) => !inventory.builtinAdmins.has(admin));
+  if (others.length > 0 && others.every((admin) => model.memberKinds.get(kindOf(admin))?.service)) {
+    const message = `only service users are admins: ${some(others)}`;
     diagnostics.push(warning('OnlyServiceAdmins', message, undefined, `grant ${model.admin[0]} to a person`));
   }
   if (lastingAdmins(state, desired).size === 0) {

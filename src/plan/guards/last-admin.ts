@@ -11,6 +11,7 @@ export const tooFewAdmins = (model: Model, message: string): Refusal => ({
 });
 
 export const lastAdmin: Guard<AdminChange> = ({ before, adminsBefore, adminsAfter }, { minAdmins }) => {
+  if (before.inventory.unread.includes('root')) return undefined;
   if (!leavesTooFewAdmins(adminsBefore.size, adminsAfter.size, minAdmins)) return undefined;
   const losing = [...adminsBefore].filter((admin) => !adminsAfter.has(admin)).sort();
   return tooFewAdmins(

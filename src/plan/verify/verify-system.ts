@@ -1,7 +1,7 @@
 import type { View } from '../../access/duties';
 import { isPerson, isTeam } from '../../core/binding';
 import { lazy } from '../../core/collections';
-import type { Documents } from '../../repository/documents/documents';
+import { namedMembers } from '../../repository/documents/documents';
 import { describeDeparture } from '../../repository/people/person';
 import { ownership } from '../ownership';
 import { withStatements } from './by-hand';
@@ -9,13 +9,6 @@ import type { Finding } from './finding';
 import { heldByLeaver, heldByLookalikes } from './leavers';
 import { testFindings } from './tests';
 import { heldByOther } from './unexplained';
-
-function namedIn({ policies, teams, rosters }: Documents): Set<string> {
-  const seats = [...teams.values(), ...rosters.values()].flatMap(({ members, maintainers }) => [members, maintainers]);
-  return new Set(
-    [...policies.map(({ members }) => members), ...seats].flatMap((list) => list.map(({ value }) => value)),
-  );
-}
 
 /**
  * All that is amiss in one live system, but for the shared duties. `asked` are members to prove out: one who is nobody's
@@ -25,7 +18,7 @@ export function verifySystem(view: View, asked: string[]): Finding[] {
   const { state } = view.evaluator;
   const { scope, documents, accounts, desired } = view.system;
   const whyLeftAlone = ownership(state, scope, desired.external, documents.roles.keys());
-  const inspection = { ...view, whyLeftAlone, named: lazy(() => namedIn(documents)) };
+  const inspection = { ...view, whyLeftAlone, named: lazy(() => namedMembers(documents)) };
   const isDeleted = (member: string) =>
     !isTeam(member) && !isPerson(member) && !accounts.holders.has(member) && !inspection.named().has(member);
   const leavers = new Map([

@@ -90,7 +90,17 @@ export function trackWaits(steps: Steps): Waits {
     if (rename) return `${rename.from} seems to be another name of ${rename.to}; correct or delete it in the policies`;
     const isExit = change.action === 'remove' && isMembership(model, change) && isLastRole(change);
     if (isExit) return whyLeavingWaits(change.member);
-    return anyMissed ? replacements().whyRevokeWaits(change) : undefined;
+    return anyMissed ? (replacements().whyRevokeWaits(change) ?? whyUnreadWaits(change)) : undefined;
+  }
+
+  /** Where the rules of roles were not read, any grant on the same resource may be the replacement. */
+  function whyUnreadWaits({ member, grant }: Change): string | undefined {
+    if (!steps.before.inventory.unread.includes('roles')) return undefined;
+    const isThere = (other: Change) => splitGrant(model, other.grant).resource === splitGrant(model, grant).resource;
+    const failed = stepsOf(member).find(
+      (step) => step.action === 'add' && missedKeys.has(stepKey(step)) && isThere(step),
+    );
+    return failed && `${failed.grant} failed, and may be its replacement`;
   }
 
   return {

@@ -1,14 +1,18 @@
 import { isRecord } from '../../core/collections';
-import { fail } from '../../core/diagnostic';
-import { pageGuard, type Client } from '../../io/http/client';
+import { error, fail, Failure } from '../../core/diagnostic';
+import { pageGuard, type Client, type Reply } from '../../io/http/client';
+import type { ApiRule } from '../../models/kubernetes/rules';
+import { route } from '../rest';
 
 export const RBAC_GROUP = 'rbac.authorization.k8s.io';
 export const RBAC = `/apis/${RBAC_GROUP}/v1`;
+export const RENEW = 'renew the credential in the kubeconfig';
 
 export interface KubeObject {
   metadata: {
     name: string;
     namespace?: string;
+    uid?: string;
     resourceVersion?: string;
     labels?: Record<string, string>;
     annotations?: Record<string, string>;
@@ -30,15 +34,9 @@ export interface BindingObject extends KubeObject {
   subjects?: Subject[] | null;
 }
 
-export interface PolicyRule {
-  verbs?: string[];
-  apiGroups?: string[];
-  resources?: string[];
-  resourceNames?: string[];
-}
-
 export interface RoleObject extends KubeObject {
-  rules?: PolicyRule[] | null;
+  rules?: ApiRule[] | null;
+  aggregationRule?: object;
 }
 
 export interface Namespace extends KubeObject {
@@ -59,10 +57,20 @@ export function isBindingObject(item: unknown): item is BindingObject {
   return isReference(roleRef) && Array.isArray(subjects ?? []) && (subjects ?? []).every(isReference);
 }
 
-/** All of a list, across namespaces. A continuation that has expired (410) starts it again. */
+/** A list that the caller may not read. */
+export class Forbidden extends Failure {}
+
+function refuse(client: Client, reply: Reply, needs: string): never {
+  const hint = reply.status === 401 ? RENEW : needs;
+  const diagnostics = [error('ProviderError', client.explain(reply), undefined, hint)];
+  throw reply.status === 403 ? new Forbidden(diagnostics) : new Failure(diagnostics);
+}
+
+/** All of a list. A continuation that has expired (410) starts it again. `needs` is the hint for a refusal. */
 export async function list<T extends KubeObject>(
   client: Client,
   path: string,
+  needs: string,
   isSound: (item: unknown) => boolean = isNamed,
 ): Promise<T[]> {
   for (let restarts = 0; ; restarts++) {
@@ -74,13 +82,7 @@ export async function list<T extends KubeObject>(
         `${path}?limit=${PAGE_SIZE}${cursor ? `&continue=${encodeURIComponent(cursor)}` : ''}`,
       );
       if (reply.status === 410 && restarts < MOST_RESTARTS) break;
-      if (reply.status !== 200) {
-        const hint =
-          reply.status === 401
-            ? 'renew the credential in the kubeconfig'
-            : 'planning needs "list" on namespaces and on the four RBAC kinds, cluster-wide';
-        fail('ProviderError', client.explain(reply), undefined, hint);
-      }
+      if (reply.status !== 200) refuse(client, reply, needs);
       const page = isRecord(reply.json) ? reply.json : {};
       const found = page.items === null ? [] : page.items;
       if (!Array.isArray(found) || !found.every(isSound))
@@ -95,6 +97,17 @@ export async function list<T extends KubeObject>(
     }
   }
 }
+
+/** One namespace, or why it could not be had. */
+export async function getNamespace(client: Client, name: string): Promise<Namespace | 'missing' | 'forbidden'> {
+  const reply = await client.read('GET', route`/api/v1/namespaces/${name}`);
+  if (reply.status === 200 && isNamed(reply.json)) return reply.json;
+  if (reply.status === 403 || reply.status === 404) return reply.status === 403 ? 'forbidden' : 'missing';
+  return refuse(client, reply, 'check the server in the kubeconfig');
+}
+
+export const collectionOf = (namespace: string | undefined): string =>
+  namespace ? RBAC + route`/namespaces/${namespace}/rolebindings` : `${RBAC}/clusterrolebindings`;
 
 /** Who the caller is. The request stores nothing, so planning may make it. */
 export async function whoAmI(client: Client): Promise<{ username?: string; groups?: string[] } | undefined> {

@@ -1,59 +1,65 @@
-import { fail } from '../../core/diagnostic';
+import { lazy } from '../../core/collections';
 import type { Snapshot } from '../../core/snapshot';
-import { createClient } from '../../io/http/client';
 import type { Connect } from '../provider';
-import { isBindingObject, list, RBAC, whoAmI, type BindingObject, type Namespace, type RoleObject } from './api';
-import { fromKubeconfig, fromPod } from './kubeconfig';
-import { callerOf } from './mapping';
-import { bindingsOf, toSnapshot } from './snapshot';
-import { changeWriter } from './writes';
+import { whoAmI } from './api';
+import { bindingsOf } from './bindings';
+import { openClient } from './client';
+import { discover, DISCOVERY } from './discovery';
+import { userOf } from './mapping';
+import { readCluster, readClusterBindings, readUid, type Cluster } from './read';
+import { AT_ONCE, type Keys } from './settings';
+import { toSnapshot } from './snapshot';
+import { bindingWriter } from './write-bindings';
+import { writeRole } from './write-role';
 
-export const connect: Connect<{ context?: string; instance?: string; inCluster?: boolean }> = async (context) => {
-  const { config, model, env } = context;
-  const { instance = 'default' } = config;
-  if (config.inCluster && config.context !== undefined)
-    fail('InvalidValue', '"inCluster" and "context" exclude each other', undefined, 'delete one');
-  const { name, server, token, tls, proxy } = config.inCluster
-    ? fromPod(env)
-    : await fromKubeconfig(env, config.context);
-  const client = createClient({
-    ...context,
-    url: server,
-    token,
-    tls,
-    timeout: config.timeout,
-    env: proxy ? { HTTPS_PROXY: proxy } : env,
-  });
-  const bindings = (kind: string) => list<BindingObject>(client, `${RBAC}/${kind}`, isBindingObject);
-  let last: { snapshot: Snapshot; write: ReturnType<typeof changeWriter> };
+export const connect: Connect<Keys> = (context) => {
+  const { config, model } = context;
+  const ownership = { instance: config.instance ?? 'default', adopt: config.adopt ?? [] };
+  const { name, client, accepting } = openClient(context);
+  const source = `${name} at ${client.address}`;
+  const surroundings = lazy(() => Promise.all([whoAmI(client), discover(accepting(DISCOVERY))]));
+  let last: { cluster: Cluster; snapshot: Snapshot; writer: ReturnType<typeof bindingWriter> };
+
+  async function read(): Promise<Snapshot> {
+    const cluster = await readCluster(client, config);
+    const [me, apiResources] = await surroundings();
+    const found = toSnapshot(cluster, ownership, context);
+    const warnings = [
+      ...found.warnings!,
+      ...(me?.username ? [] : ['the cluster does not say who the caller is, so SelfLockout cannot be checked']),
+      ...(apiResources ? [] : ['discovery could not be read, so only the usual resources are known by name and scope']),
+    ];
+    const snapshot = {
+      ...found,
+      source,
+      caller: me?.username && userOf(me.username),
+      callerTeams: me?.groups?.map((group) => `team:${group}`),
+      apiResources,
+      warnings: warnings.length > 0 ? warnings : undefined,
+    };
+    last = { cluster, snapshot, writer: bindingWriter(client, cluster.bindings, ownership.instance, model) };
+    return snapshot;
+  }
+
+  /** The ClusterRoleBindings afresh, and the RoleBindings as this run has left them. */
+  async function readAdmins(): Promise<Snapshot> {
+    const inside = last.writer.current().filter(({ metadata }) => metadata.namespace);
+    return {
+      ...last.snapshot,
+      bindings: bindingsOf([...(await readClusterBindings(client)), ...inside], ownership, model),
+    };
+  }
 
   return {
-    batchSize: 1,
-    async read() {
-      // One after another, so that a bad credential is one error and not five.
-      const objects = [...(await bindings('clusterrolebindings')), ...(await bindings('rolebindings'))];
-      const roles = [
-        ...(await list<RoleObject>(client, `${RBAC}/clusterroles`)),
-        ...(await list<RoleObject>(client, `${RBAC}/roles`)),
-      ];
-      const namespaces = await list<Namespace>(client, '/api/v1/namespaces');
-      const me = await whoAmI(client);
-      const snapshot = {
-        ...toSnapshot(bindingsOf(objects, instance, model), namespaces, roles),
-        source: `${name} at ${client.address}`,
-        caller: me?.username && callerOf(me.username),
-        callerTeams: me?.groups?.map((group) => `team:${group}`),
-        warnings: me?.username
-          ? undefined
-          : ['the cluster does not say who the caller is, so SelfLockout cannot be checked'],
-      };
-      last = { snapshot, write: changeWriter(client, objects, instance, model) };
-      return snapshot;
+    batchSize: Number.MAX_SAFE_INTEGER,
+    objects: { of: ({ grant }) => grant, atOnce: AT_ONCE },
+    read,
+    readAdmins: config.namespaces ? undefined : readAdmins,
+    identify: async () => ({ source, keys: { cluster: await readUid(client) } }),
+    async write({ definitions: [role], changes }) {
+      if (role?.kind !== 'Role') return last.writer.write(changes);
+      const old = last.cluster.clusterRoles?.find(({ metadata }) => metadata.name === role.name);
+      return writeRole(client, role, old, ownership.instance);
     },
-    readAdmins: async () => ({
-      ...last.snapshot,
-      bindings: bindingsOf(await bindings('clusterrolebindings'), instance, model),
-    }),
-    write: ({ changes: [change] }) => last.write(change!),
   };
 };

@@ -1,55 +1,81 @@
-import { execFile } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { resolve } from 'node:path';
-import { promisify } from 'node:util';
 import { isRecord } from '../../core/collections';
 import { codeOf, fail } from '../../core/diagnostic';
-import type { Env } from '../../core/io';
 import { quote } from '../../core/text';
+import type { Credential } from '../../io/http/client';
+import type { ProviderContext } from '../provider';
 import { textIn, type Entry } from './entry';
 
-const TIMEOUT = 120_000;
+/** Long enough for someone to type a device code into a browser. */
+const MOST_MINUTES = 15;
 
-/** Runs a credential plugin, without a shell. Nothing that it prints is ever shown, since that may be the credential. */
-export async function runPlugin(
-  { fields, folder }: Entry,
-  env: Env,
-  cluster: object,
-): Promise<{ token?: string; cert?: Buffer; key?: Buffer }> {
-  const command = textIn(fields, 'command') ?? '';
-  const failed = (what: string) =>
-    fail(
-      'MissingCredentials',
-      `the exec plugin ${quote(command)} ${what}`,
-      undefined,
-      textIn(fields, 'installHint') ?? 'run it by hand to see why',
+export type Surroundings = Pick<ProviderContext, 'env' | 'notice' | 'interactive'>;
+
+export interface Fetched extends Credential {
+  /** In milliseconds since 1970. */
+  expires?: number;
+}
+
+const listIn = ({ fields }: Entry, key: string): unknown[] => (Array.isArray(fields[key]) ? fields[key] : []);
+
+/** Its standard error is for the user, and is shown as it comes. Its output may be the credential, and is never shown. */
+function run(plugin: Entry, request: object, { env, notice, interactive }: Surroundings): Promise<string> {
+  const command = textIn(plugin.fields, 'command') ?? '';
+  const extra = listIn(plugin, 'env')
+    .filter(isRecord)
+    .map(({ name, value }) => [String(name), String(value)] as const);
+  return new Promise((done, failed) => {
+    const child = spawn(
+      /[\\/]/.test(command) ? resolve(plugin.folder, command) : command,
+      listIn(plugin, 'args').map(String),
+      {
+        env: { ...env, ...Object.fromEntries(extra), KUBERNETES_EXEC_INFO: JSON.stringify(request) },
+        stdio: interactive ? ['inherit', 'pipe', 'inherit'] : ['ignore', 'pipe', 'pipe'],
+      },
     );
-  const list = (key: string): unknown[] => (Array.isArray(fields[key]) ? fields[key] : []);
+    const timer = setTimeout(() => child.kill(), MOST_MINUTES * 60_000).unref();
+    let output = '';
+    child.stdout!.setEncoding('utf8').on('data', (text: string) => (output += text));
+    child.stderr?.setEncoding('utf8').on('data', (text: string) =>
+      text
+        .split(/\r?\n/)
+        .filter(Boolean)
+        .forEach((line) => notice(line)),
+    );
+    child.on('error', failed).on('close', (code) => {
+      clearTimeout(timer);
+      if (code === 0) done(output);
+      else failed(Object.assign(new Error(), { code: String(code ?? 'it was stopped') }));
+    });
+  });
+}
+
+/** Runs a credential plugin, without a shell. */
+export async function runPlugin(plugin: Entry, cluster: object, surroundings: Surroundings): Promise<Fetched> {
+  const { fields } = plugin;
+  const failed = (what: string, hint = 'see what it printed above, or run it by hand') =>
+    fail('MissingCredentials', `the exec plugin ${quote(textIn(fields, 'command') ?? '')} ${what}`, undefined, hint);
+  const interactive = Boolean(surroundings.interactive) && fields.interactiveMode !== 'Never';
+  if (!interactive && fields.interactiveMode === 'Always')
+    failed('needs a terminal', 'run this on one, or use a credential that asks nothing');
   const request = {
     apiVersion: fields.apiVersion,
     kind: 'ExecCredential',
-    spec: { interactive: false, cluster: fields.provideClusterInfo ? cluster : undefined },
+    spec: { interactive, cluster: fields.provideClusterInfo ? cluster : undefined },
   };
-  const extra = Object.fromEntries(
-    list('env')
-      .filter(isRecord)
-      .map(({ name, value }) => [String(name), String(value)]),
-  );
-  const options = { env: { ...env, ...extra, KUBERNETES_EXEC_INFO: JSON.stringify(request) }, timeout: TIMEOUT };
 
   let reply: unknown;
   try {
-    const running = promisify(execFile)(
-      /[\\/]/.test(command) ? resolve(folder, command) : command,
-      list('args').map(String),
-      options,
-    );
-    running.child.stdin?.end();
-    reply = JSON.parse((await running).stdout);
+    reply = JSON.parse(await run(plugin, request, { ...surroundings, interactive }));
   } catch (cause) {
-    failed(cause instanceof SyntaxError ? 'did not print JSON' : `failed (${codeOf(cause) ?? 'it timed out'})`);
+    if (codeOf(cause) === 'ENOENT')
+      failed('was not found', textIn(fields, 'installHint') ?? 'install it, or check PATH');
+    failed(cause instanceof SyntaxError ? 'did not print JSON' : `failed (${codeOf(cause)})`);
   }
   const status = isRecord(reply) && isRecord(reply.status) ? reply.status : {};
   const [token, cert, key] = ['token', 'clientCertificateData', 'clientKeyData'].map((name) => textIn(status, name));
-  if (cert && key) return { token, cert: Buffer.from(cert), key: Buffer.from(key) };
-  return token ? { token } : failed('gave no credential');
+  const expires = Date.parse(textIn(status, 'expirationTimestamp') ?? '') || undefined;
+  if (cert && key) return { token, tls: { cert: Buffer.from(cert), key: Buffer.from(key) }, expires };
+  return token ? { token, expires } : failed('gave no credential');
 }

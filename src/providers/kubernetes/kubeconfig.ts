@@ -8,19 +8,21 @@ import type { Env } from '../../core/io';
 import { didYouMean } from '../../core/suggest';
 import { quote } from '../../core/text';
 import { readNamedFile } from '../../io/files/read-file';
-import type { Tls } from '../../io/http/transport';
+import type { Headers, Tls } from '../../io/http/transport';
 import { decode } from '../../syntax/decode';
 import { textIn, type Entry } from './entry';
-import { runPlugin } from './exec-plugin';
+import { runPlugin, type Fetched, type Surroundings } from './exec-plugin';
 
 /** How to reach one cluster as one user. */
 export interface Access {
   /** For the plan: which context this is. */
   name: string;
   server: string;
-  token?: string;
   tls: Tls;
+  headers?: Headers;
   proxy?: string;
+  /** Gets the credential anew, since a plugin's expires and a token file is replaced. */
+  fetch: () => Promise<Fetched>;
 }
 
 const invalid = (message: string, hint = 'check KUBECONFIG'): never =>
@@ -73,14 +75,60 @@ function material({ fields, folder }: Entry, key: string): Buffer | undefined {
       : undefined;
 }
 
-export async function fromKubeconfig(env: Env, wanted: string | undefined): Promise<Access> {
-  const files = readFiles(env);
+const stringsIn = (value: unknown): string[] => (Array.isArray(value) ? value.map(String) : []);
+
+/** The headers by which a user of the kubeconfig acts as someone else. */
+function impersonation(user: Entry['fields']): Headers {
+  const extra = Object.entries(isRecord(user['as-user-extra']) ? user['as-user-extra'] : {});
+  const headers = [
+    ['impersonate-user', textIn(user, 'as') ?? []],
+    ['impersonate-uid', textIn(user, 'as-uid') ?? []],
+    ['impersonate-group', stringsIn(user['as-groups'])],
+    ...extra.map(([key, values]) => [`impersonate-extra-${encodeURIComponent(key)}`, stringsIn(values)] as const),
+  ] as [string, string | string[]][];
+  return Object.fromEntries(headers.filter(([, value]) => value.length > 0));
+}
+
+/** What a plugin that asks for it is told of the cluster. */
+function clusterInfo({ fields }: Entry, ca: Buffer | undefined): object {
+  const extensions = [fields.extensions].flat().filter(isRecord);
+  return {
+    server: fields.server,
+    'tls-server-name': fields['tls-server-name'],
+    'certificate-authority-data': ca?.toString('base64'),
+    'proxy-url': fields['proxy-url'],
+    config: extensions.find(({ name }) => name === 'client.authentication.k8s.io/exec')?.extension,
+  };
+}
+
+/** As with kubectl, a stored credential comes before a plugin. */
+function fetcherFor(user: Entry, cluster: object, surroundings: Surroundings): Access['fetch'] {
+  const unsupported = ['auth-provider', 'username'].find((key) => user.fields[key]);
+  if (unsupported)
+    invalid(
+      `${quote(unsupported)} in a kubeconfig is not supported`,
+      'use a token, a client certificate or an exec plugin',
+    );
+  const stored = () => ({
+    token: material(user, 'tokenFile')?.toString('utf8').trim() ?? textIn(user.fields, 'token'),
+    tls: { cert: material(user, 'client-certificate'), key: material(user, 'client-key') },
+  });
+  const [{ token, tls }, { exec }] = [stored(), user.fields];
+  return isRecord(exec) && !token && !tls.cert
+    ? () => runPlugin({ fields: exec, folder: user.folder }, cluster, surroundings)
+    : () => Promise.resolve(stored());
+}
+
+export function fromKubeconfig(wanted: string | undefined, surroundings: Surroundings): Access {
+  const files = readFiles(surroundings.env);
   const name =
     wanted ??
     files.map(({ fields }) => textIn(fields, 'current-context')).find(Boolean) ??
     invalid('the kubeconfig has no current context', 'set provider.context');
   const context = find(files, 'context', name).fields;
-  const [cluster, user] = [find(files, 'cluster', context.cluster), find(files, 'user', context.user)];
+  const cluster = find(files, 'cluster', context.cluster);
+  // Behind "kubectl proxy" or a gateway, the context needs no user.
+  const user = context.user ? find(files, 'user', context.user) : { fields: {}, folder: '' };
   const server = textIn(cluster.fields, 'server') ?? invalid(`the context ${quote(name)} has no server`);
   if (cluster.fields['insecure-skip-tls-verify']) {
     fail(
@@ -90,30 +138,15 @@ export async function fromKubeconfig(env: Env, wanted: string | undefined): Prom
       'give its certificate-authority instead',
     );
   }
-  const unsupported = ['auth-provider', 'username', 'as', 'as-groups', 'as-uid'].find((key) => user.fields[key]);
-  if (unsupported)
-    invalid(
-      `${quote(unsupported)} in a kubeconfig is not supported`,
-      'use a token, a client certificate or an exec plugin',
-    );
-
   const ca = material(cluster, 'certificate-authority');
-  const stored = {
-    token: material(user, 'tokenFile')?.toString('utf8').trim() ?? textIn(user.fields, 'token'),
-    cert: material(user, 'client-certificate'),
-    key: material(user, 'client-key'),
-  };
-  const { exec } = user.fields;
-  const plugin = isRecord(exec) && !stored.token && !stored.cert ? { fields: exec, folder: user.folder } : undefined;
-  const { token, cert, key } = plugin
-    ? await runPlugin(plugin, env, { server, 'certificate-authority-data': ca?.toString('base64') })
-    : stored;
+  const isSecure = ca ?? material(user, 'client-certificate');
   return {
     name: `context ${name}`,
-    server,
-    token,
-    tls: { ca, cert, key, servername: textIn(cluster.fields, 'tls-server-name') },
+    server: server.includes('://') ? server : `${isSecure ? 'https' : 'http'}://${server}`,
+    tls: { ca, servername: textIn(cluster.fields, 'tls-server-name') },
+    headers: impersonation(user.fields),
     proxy: textIn(cluster.fields, 'proxy-url'),
+    fetch: fetcherFor(user, clusterInfo(cluster, ca), surroundings),
   };
 }
 
@@ -126,7 +159,7 @@ export function fromPod(env: Env, folder = '/var/run/secrets/kubernetes.io/servi
   return {
     name: 'the in-cluster account',
     server: `https://${host.includes(':') ? `[${host}]` : host}:${port}`,
-    token: read('token').toString('utf8').trim(),
     tls: { ca: read('ca.crt') },
+    fetch: () => Promise.resolve({ token: read('token').toString('utf8').trim() }),
   };
 }

@@ -1,11 +1,11 @@
 import { kindOf } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { error, warning, type Diagnostic } from '../../core/diagnostic';
-import { isPattern } from '../../core/pattern';
 import { describePlace } from '../../core/source';
 import { quote } from '../../core/text';
 import { roleOf, slotOf, splitGrant } from '../../models/grants';
 import type { Model } from '../../models/model';
+import { isOpen } from '../../models/selectors';
 import type { Scope } from '../config/scope';
 import { isExpired, type Documents } from '../documents/documents';
 import { memberPlace, type BindingSet } from './desired';
@@ -41,7 +41,8 @@ export function checkHolders(statements: Statement[], model: Model, diagnostics:
 export function checkScope(statements: Statement[], model: Model, scope: Scope, diagnostics: Diagnostic[]): void {
   for (const { members, grants, expired } of statements) {
     for (const { grant, origin } of expired ? [] : grants) {
-      if (origin.expanded || (model.patterns === 'expand' && isPattern(grant))) continue;
+      if (origin.expanded || (model.patterns === 'expand' && isOpen(model, splitGrant(model, grant).resource)))
+        continue;
       const member = members.find((candidate) => scope.excludes(candidate, grant));
       if (!member) continue;
       const at = members.every((candidate) => scope.excludes(candidate, grant))

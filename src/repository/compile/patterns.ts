@@ -1,27 +1,29 @@
 import { groupBy, lazy, memoize } from '../../core/collections';
-import { warning, type Diagnostic } from '../../core/diagnostic';
-import { glob, isPattern } from '../../core/pattern';
+import { error, warning, type Diagnostic } from '../../core/diagnostic';
+import { some } from '../../core/text';
 import { defaultsFor } from '../../models/bundles';
 import { withoutSignature } from '../../models/dotted';
 import { splitGrant, splitResource } from '../../models/grants';
 import type { Model } from '../../models/model';
+import { isOpen, isSelector, resourceMatcher, type Labels } from '../../models/selectors';
 import type { Statement } from './statements';
 
 export interface LiveResources {
   resources: ReadonlySet<string>;
   /** Those that patterns pass over. */
   byNameOnly: ReadonlySet<string>;
+  labels: Labels;
 }
 
 /** Tells which grants on live resources a grant stands for. */
-export function expanderOf(model: Model, { resources, byNameOnly }: LiveResources) {
+export function expanderOf(model: Model, { resources, byNameOnly, labels }: LiveResources) {
   const byType = groupBy(
     [...resources].filter((resource) => !byNameOnly.has(resource)),
     (resource) => splitResource(resource).type,
   );
   const byName = lazy(() => groupBy(resources, withoutSignature));
   const matching = memoize((pattern: string) => {
-    const [{ type }, matches] = [splitResource(pattern), glob(pattern)];
+    const [{ type }, matches] = [splitResource(pattern), resourceMatcher(model, pattern, labels)];
     const isMatch = model.types.get(type)?.overloads
       ? (name: string) => matches(name) || matches(withoutSignature(name))
       : matches;
@@ -58,10 +60,16 @@ export function expandPatterns(
   const { ofPattern, ofName } = expanderOf(model, live);
   // A bundle is sound if its own resource is there, be that ever so empty.
   const isTelling = (grant: string, bundle = grant) => splitGrant(model, grant).type === splitGrant(model, bundle).type;
+  const unlabelled = lazy(() => [...live.resources].filter((resource) => !live.labels.has(resource)));
   return statements.map((statement) => ({
     ...statement,
     grants: statement.grants.flatMap((line) => {
-      if (!isPattern(line.grant)) return ofName(line.grant)?.map((grant) => ({ ...line, grant })) ?? [line];
+      const { resource } = splitGrant(model, line.grant);
+      if (!isOpen(model, resource)) return ofName(line.grant)?.map((grant) => ({ ...line, grant })) ?? [line];
+      if (isSelector(model, resource) && !statement.expired && unlabelled().length > 0) {
+        const message = `the labels of ${some(unlabelled(), 3)} were not read, so it is not known what this matches`;
+        diagnostics.push(error('PartialView', message, line.origin.at, 'let the caller get them, or name each one'));
+      }
       const origin = { ...line.origin, expanded: true };
       const grants = ofPattern(line.grant);
       if (grants.length === 0 && !statement.expired && isTelling(line.grant, origin.bundle)) {

@@ -5,7 +5,7 @@ import { glob, isPattern, type Matcher } from '../../core/pattern';
 import { nearest } from '../../core/suggest';
 import { quote } from '../../core/text';
 import { hasDefaults, meantByDefault } from '../../models/bundles';
-import { namingOf, splitGrant } from '../../models/grants';
+import { namingOf, splitGrant, withoutAlias } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
 import type { ScopeRule, SystemSettings } from './config';
@@ -68,7 +68,7 @@ export function scopeOf({ manage, ignore }: SystemSettings, model: Model): Scope
         [model.root, 'team', ...model.types.keys()],
       ];
   const compile = (rule: ScopeRule, check: typeof checkIgnoreRule) => {
-    const member = rule.member && respell(rule.member, memberWords, rule, diagnostics);
+    const member = rule.member && withoutAlias(model, respell(rule.member, memberWords, rule, diagnostics));
     const grant = rule.grant && respell(rule.grant, grantWords, rule, diagnostics);
     const respelt = { member, grant, at: rule.at };
     diagnostics.push(...checkGrantShape(respelt, model));

@@ -106,3 +106,11 @@ export const subjectOf = ({ subject, members }: Expectation): string =>
 
 export const expectationsIn = (tests: AccessTest[]): Expectation[] =>
   tests.flatMap(({ expect, sides }) => [...expect, ...sides]);
+
+/** The members that a policy or a team names, also a policy that has expired. */
+export function namedMembers({ policies, teams, rosters }: Documents): Set<string> {
+  const seats = [...teams.values(), ...rosters.values()].flatMap(({ members, maintainers }) => [members, maintainers]);
+  return new Set(
+    [...policies.map(({ members }) => members), ...seats].flatMap((list) => list.map(({ value }) => value)),
+  );
+}

@@ -8,16 +8,35 @@ import { normalRole } from '../../models/roles';
 import { child, itemsOf, type Node } from '../../syntax/node';
 import type { Role } from './documents';
 import { check, readEntry, type SystemReading } from './entries';
+import { API_KEYS, readApiRules } from './read-api-rules';
+
+/** The schema takes the rules of Kubernetes too, which no other model has. */
+function checkPlainRules({ model, diagnostics }: SystemReading, rules: Node[]): boolean {
+  const strays = rules.flatMap((rule) =>
+    [...rule.fields!].filter(([key]) => key !== 'resources' && API_KEYS.some((known) => known === key)),
+  );
+  for (const [key, field] of strays)
+    diagnostics.push(
+      error('UnknownKey', `the ${model.name} model has no ${quote(key)}`, field.key, 'a rule has "action" here'),
+    );
+  const bare = strays.length > 0 ? [] : rules.filter((rule) => !child(rule, 'action'));
+  for (const rule of bare)
+    diagnostics.push(error('MissingKey', 'an entry of "rules" has no "action"', rule, 'add "action:"'));
+  return strays.length + bare.length === 0;
+}
 
 export function readRole(reading: SystemReading, node: Node, custom: ReadonlySet<string>): Role | undefined {
   if (!check(reading, schema, node)) return undefined;
   const [at, body] = [child(node, 'metadata', 'name')!, child(node, 'spec')!];
-  const [name, spec] = [at.value as string, body.value as RoleSpec];
+  const [name, rules] = [at.value as string, itemsOf(body, 'rules')];
+  const inApiForm = reading.model.actions?.kubernetes ? readApiRules(reading, rules) : undefined;
+  if (!inApiForm && !checkPlainRules(reading, rules)) return undefined;
+  const spec = { ...(body.value as RoleSpec), ...(inApiForm && { rules: inApiForm.rules }) };
   for (const { code, message, hint, path } of roleProblems(reading.model, name, spec, custom)) {
     reading.diagnostics.push(error(code, message, path.length > 0 ? child(body, ...path) : at, hint));
   }
-  const rules = itemsOf(body, 'rules');
-  for (const word of [at, ...rules.flatMap((rule) => [child(rule, 'action'), ...itemsOf(rule, 'resources')])]) {
+  const words = inApiForm ? [] : rules.flatMap((rule) => [child(rule, 'action'), ...itemsOf(rule, 'resources')]);
+  for (const word of [at, ...words]) {
     readEntry(reading, word, (text) => ({ written: text, value: text }));
   }
   for (const propagate of rules.map((rule) => child(rule, 'propagate'))) {
@@ -31,7 +50,9 @@ export function readRole(reading: SystemReading, node: Node, custom: ReadonlySet
     name,
     at,
     spec: normalRole(spec),
-    actions: rules.map((rule) => ({ ...child(rule, 'action')!, value: child(rule, 'action')!.value as string })),
+    actions:
+      inApiForm?.actions ??
+      rules.map((rule) => ({ ...child(rule, 'action')!, value: child(rule, 'action')!.value as string })),
   };
 }
 

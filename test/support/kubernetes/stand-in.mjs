@@ -1,21 +1,37 @@
-const RBAC = 'rbac.authorization.k8s.io';
-const ROUTE =
-  /^\/apis\/rbac\.authorization\.k8s\.io\/v1(?:\/namespaces\/([^/]+))?\/(clusterrolebindings|rolebindings|clusterroles|roles)(?:\/([^/]+))?$/;
+import { authorizer, RBAC } from './authorizer.mjs';
+import { discovery } from './discovery.mjs';
 
-const failure = (status, reason, message) => ({
+const ROUTE =
+  /^\/(?:api|apis\/(rbac\.authorization\.k8s\.io))\/v1(?:\/namespaces\/([^/]+))?\/(namespaces|serviceaccounts|(?:cluster)?role(?:binding)?s)(?:\/([^/]+))?$/;
+
+const failure = (status, reason, message, details) => ({
   status,
-  body: { kind: 'Status', apiVersion: 'v1', status: 'Failure', reason, message, code: status },
+  body: { kind: 'Status', apiVersion: 'v1', status: 'Failure', reason, message, details, code: status },
 });
+const notFound = (kind, name) => failure(404, 'NotFound', `${kind} "${name}" not found`, { kind, name });
+
+/** The field that the server's validation refuses, if any. */
+function invalidField({ metadata, roleRef, subjects = [], rules }, old, namespace) {
+  const isBad = ({ kind, name, namespace: own }) =>
+    kind === 'ServiceAccount' && (!(own || namespace) || !/^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$/.test(name));
+  if (/[/%]/.test(metadata.name)) return 'metadata.name';
+  if (old?.roleRef && (old.roleRef.name !== roleRef.name || old.roleRef.kind !== roleRef.kind)) return 'roleRef';
+  if (rules?.some(({ verbs }) => !verbs?.length)) return 'rules';
+  return subjects.some(isBad) ? `subjects[${subjects.findIndex(isBad)}].name` : undefined;
+}
 
 /**
- * A stand-in for the RBAC part of an API server: paging, versions, validation, authorization and the escalation check.
- * `users` maps a token to `{username, groups}`.
+ * A stand-in for the RBAC part of an API server: paging, versions, validation, finalizers, discovery, authorization and
+ * the escalation check. `users` maps a token to `{username, groups}`.
  */
 export function kubernetesStandIn({ users, pageSize = Infinity }) {
-  const store = { namespaces: [], clusterroles: [], roles: [], clusterrolebindings: [], rolebindings: [] };
+  const kinds = ['namespaces', 'serviceaccounts', 'clusterroles', 'roles', 'clusterrolebindings', 'rolebindings'];
+  const store = Object.fromEntries(kinds.map((kind) => [kind, []]));
   let version = 1;
   const find = (kind, name, namespace) =>
     store[kind].find(({ metadata }) => metadata.name === name && metadata.namespace === namespace);
+  const { may, objection } = authorizer(store, find);
+  const drop = (kind, old) => void (store[kind] = store[kind].filter((other) => other !== old));
 
   function put(kind, object) {
     const old = find(kind, object.metadata.name, object.metadata.namespace);
@@ -24,50 +40,13 @@ export function kubernetesStandIn({ users, pageSize = Infinity }) {
     );
     const saved = {
       ...object,
-      metadata: { ...object.metadata, resourceVersion: String(++version) },
+      metadata: { uid: old?.metadata.uid ?? `uid-${version}`, ...object.metadata, resourceVersion: String(++version) },
       subjects: subjects?.length ? subjects : undefined,
     };
-    store[kind] = [...store[kind].filter((other) => other !== old), saved];
+    drop(kind, old);
+    store[kind].push(saved);
     return saved;
   }
-
-  const rulesOf = ({ kind, name }, namespace) =>
-    (kind === 'Role' ? find('roles', name, namespace) : find('clusterroles', name))?.rules ?? [];
-  function may({ username, groups }, verb, group, resource, namespace, name) {
-    const is = (subject, binding) =>
-      subject.kind === 'Group'
-        ? groups.includes(subject.name)
-        : username ===
-          (subject.kind === 'User'
-            ? subject.name
-            : `system:serviceaccount:${subject.namespace ?? binding.metadata.namespace}:${subject.name}`);
-    const bindings = [
-      ...store.clusterrolebindings,
-      ...store.rolebindings.filter(({ metadata }) => namespace && metadata.namespace === namespace),
-    ];
-    const rules = bindings
-      .filter((binding) => binding.subjects?.some((subject) => is(subject, binding)))
-      .flatMap(({ roleRef }) => rulesOf(roleRef, namespace));
-    const has = (list, item) => list?.includes('*') || list?.includes(item);
-    return (
-      groups.includes('system:masters') ||
-      rules.some(
-        (rule) =>
-          has(rule.verbs, verb) &&
-          has(rule.apiGroups, group) &&
-          has(rule.resources, resource) &&
-          (!rule.resourceNames || rule.resourceNames.includes(name)),
-      )
-    );
-  }
-
-  const escalates = (user, { roleRef }, namespace) =>
-    !may(user, 'bind', RBAC, `${roleRef.kind.toLowerCase()}s`, namespace, roleRef.name) &&
-    rulesOf(roleRef, namespace).some(({ verbs, apiGroups = [], resources = [] }) =>
-      verbs.some((verb) =>
-        apiGroups.some((group) => resources.some((resource) => !may(user, verb, group, resource, namespace))),
-      ),
-    );
 
   function list(kind, namespace, query) {
     const key = ({ metadata }) => `${metadata.namespace ?? ''}/${metadata.name}`;
@@ -86,51 +65,63 @@ export function kubernetesStandIn({ users, pageSize = Infinity }) {
 
   function save(user, kind, namespace, old, body, dryRun) {
     const home = namespace && find('namespaces', namespace);
-    if (escalates(user, body, namespace)) {
-      return failure(
-        403,
-        'Forbidden',
-        `${kind} is forbidden: user "${user.username}" is attempting to grant RBAC permissions not currently held:\n{}`,
-      );
-    }
-    if (namespace && !home) return failure(404, 'NotFound', `namespaces "${namespace}" not found`);
-    if (!old && home?.status.phase === 'Terminating')
+    const refused = kind.includes('role') && objection(user, kind, body, namespace);
+    const escalation = `user "${user.username}" is attempting to grant RBAC permissions not currently held:\n{}`;
+    if (refused === 'no role') return notFound(kind, body.roleRef.name);
+    if (refused) return failure(403, 'Forbidden', `${kind} is forbidden: ${escalation}`);
+    if (namespace && !home) return notFound('namespaces', namespace);
+    if (!old && home?.status?.phase === 'Terminating')
       return failure(403, 'Forbidden', `namespace ${namespace} is being terminated`);
     if (old && body.metadata.resourceVersion && body.metadata.resourceVersion !== old.metadata.resourceVersion)
       return failure(409, 'Conflict', 'the object has been modified');
-    if (old && (old.roleRef.name !== body.roleRef.name || old.roleRef.kind !== body.roleRef.kind))
-      return failure(422, 'Invalid', 'roleRef is immutable');
-    if (/[/%]/.test(body.metadata.name)) return failure(422, 'Invalid', 'metadata.name is invalid');
-    if (!namespace && body.subjects?.some((subject) => subject.kind === 'ServiceAccount' && !subject.namespace))
-      return failure(422, 'Invalid', 'a namespace is required');
+    const field = invalidField(body, old, namespace);
+    if (field) return failure(422, 'Invalid', `${field} is invalid`, { causes: [{ field }] });
     if (!old && find(kind, body.metadata.name, namespace)) return failure(409, 'AlreadyExists', 'it already exists');
     const object = { ...body, metadata: { ...body.metadata, namespace } };
     return { status: old ? 200 : 201, body: dryRun ? object : put(kind, object) };
   }
 
-  function handle({ method, path, query, headers, body, socket }) {
+  function remove(kind, old, { preconditions } = {}) {
+    if ((preconditions?.resourceVersion ?? old.metadata.resourceVersion) !== old.metadata.resourceVersion)
+      return failure(409, 'Conflict', 'the precondition does not match');
+    if (old.metadata.finalizers?.length)
+      return { body: put(kind, { ...old, metadata: { ...old.metadata, deletionTimestamp: '2026-06-01T12:00:00Z' } }) };
+    drop(kind, old);
+    return { body: { kind: 'Status', status: 'Success' } };
+  }
+
+  function review({ user, groups = [], resourceAttributes: { verb, group = '', resource, namespace, name } }) {
+    const allowed = may({ username: user, groups }, verb, group, resource, namespace, name);
+    return { status: 201, body: { status: { allowed } } };
+  }
+
+  function onObjects(user, { method, path, query, body }) {
+    const [, group = '', namespace, kind, name] = (ROUTE.exec(path) ?? []).map(
+      (part) => part && decodeURIComponent(part),
+    );
+    if (!kind) return failure(404, 'NotFound', 'no such route');
+    const verb = { GET: name ? 'get' : 'list', POST: 'create', PUT: 'update', DELETE: 'delete' }[method];
+    if (!may(user, verb, group, kind, kind === 'namespaces' ? name : namespace, name))
+      return failure(403, 'Forbidden', `User "${user.username}" cannot ${verb} resource "${kind}"`);
+    if (verb === 'list') return list(kind, namespace, query);
+    const old = name && find(kind, name, namespace);
+    if (name && !old)
+      return body?.metadata?.uid ? failure(409, 'Conflict', 'the UID does not match') : notFound(kind, name);
+    if (verb === 'get') return { body: old };
+    return verb === 'delete' ? remove(kind, old, body) : save(user, kind, namespace, old, body, query.has('dryRun'));
+  }
+
+  function handle(call) {
+    const { path, headers, body, socket } = call;
     const certified = socket?.authorized ? { username: socket.getPeerCertificate().subject.CN, groups: [] } : undefined;
     const known = certified ?? users[headers.authorization?.slice('Bearer '.length)];
     if (!known) return failure(401, 'Unauthorized', 'Unauthorized');
     const user = { ...known, groups: [...known.groups, 'system:authenticated'] };
     if (path.endsWith('/selfsubjectreviews')) return { status: 201, body: { status: { userInfo: user } } };
-    const [, namespace, kind, name] = (
-      path === '/api/v1/namespaces' ? [path, undefined, 'namespaces'] : (ROUTE.exec(path) ?? [])
-    ).map((part) => part && decodeURIComponent(part));
-    if (!kind) return failure(404, 'NotFound', 'no such route');
-    const verb = { GET: name ? 'get' : 'list', POST: 'create', PUT: 'update', DELETE: 'delete' }[method];
-    if (!may(user, verb, kind === 'namespaces' ? '' : RBAC, kind, namespace, name))
-      return failure(403, 'Forbidden', `User "${user.username}" cannot ${verb} resource "${kind}"`);
-    if (verb === 'list') return list(kind, namespace, query);
-    const old = name && find(kind, name, namespace);
-    if (name && !old) return failure(404, 'NotFound', `"${name}" not found`);
-    if (verb === 'get') return { body: old };
-    if (verb !== 'delete') return save(user, kind, namespace, old, body, query.has('dryRun'));
-    if ((body?.preconditions?.resourceVersion ?? old.metadata.resourceVersion) !== old.metadata.resourceVersion)
-      return failure(409, 'Conflict', 'the precondition does not match');
-    store[kind] = store[kind].filter((other) => other !== old);
-    return { body: { kind: 'Status', status: 'Success' } };
+    if (path.endsWith('/subjectaccessreviews')) return review(body.spec);
+    const discovered = discovery(path, headers.accept);
+    return discovered ? { body: discovered } : onObjects(user, call);
   }
 
-  return { store, put, may, handle };
+  return { store, put, may, handle, drop: (kind, name, namespace) => drop(kind, find(kind, name, namespace)) };
 }

@@ -1,0 +1,117 @@
+import { fail, Failure } from '../../core/diagnostic';
+import type { Client } from '../../io/http/client';
+import { route } from '../rest';
+import {
+  collectionOf,
+  Forbidden,
+  getNamespace,
+  isBindingObject,
+  list,
+  RBAC,
+  type BindingObject,
+  type KubeObject,
+  type Namespace,
+  type RoleObject,
+} from './api';
+import { inTurns, type Keys } from './settings';
+
+/** The objects that say who may do what. What is absent could not be read. */
+export interface Cluster {
+  /** One that the caller may not get has only its name. */
+  namespaces: (Namespace & { hidden?: boolean })[];
+  bindings: BindingObject[];
+  clusterRoles?: RoleObject[];
+  roles: RoleObject[];
+  serviceAccounts?: KubeObject[];
+  warnings: string[];
+}
+
+const HOME = 'kube-system';
+const CLUSTER_WIDE =
+  'planning needs "list" on namespaces and on the four RBAC kinds, cluster-wide; without that, set "namespaces"';
+const IN_EACH = 'planning needs "list" on roles and rolebindings in each of "namespaces"';
+
+/** Gives nothing in place of a failure of this kind. */
+const unless =
+  (kind: typeof Failure) =>
+  (cause: unknown): undefined => {
+    if (!(cause instanceof kind)) throw cause;
+  };
+
+const homeAmong = (namespaces: Namespace[]) => namespaces.find(({ metadata }) => metadata.name === HOME);
+
+function checkCluster({ address }: Client, expected: string | undefined, home: Namespace | undefined): void {
+  const found = home?.metadata.uid;
+  if (expected === undefined || expected === found) return;
+  const message = `${address} is another cluster: its kube-system has the UID ${found ?? '(none)'}, and "cluster" says ${expected}`;
+  fail(
+    'ProviderError',
+    message,
+    undefined,
+    'choose the right context; or, if the cluster was made anew, update "cluster"',
+  );
+}
+
+/** A caller who may plan can list namespaces, and may not be allowed to get one. */
+export async function readUid(client: Client): Promise<string> {
+  const got = await getNamespace(client, HOME);
+  const home = typeof got === 'object' ? got : homeAmong(await list(client, '/api/v1/namespaces', CLUSTER_WIDE));
+  return home?.metadata.uid ?? fail('ProviderError', `${client.address} has no namespace ${HOME}`);
+}
+
+export const readClusterBindings = (client: Client): Promise<BindingObject[]> =>
+  list(client, collectionOf(undefined), CLUSTER_WIDE, isBindingObject);
+
+async function readWhole(client: Client, { cluster }: Keys): Promise<Cluster> {
+  // Alone, so that a bad credential is one error and the wrong cluster is read no further.
+  const namespaces = await list<Namespace>(client, '/api/v1/namespaces', CLUSTER_WIDE);
+  checkCluster(client, cluster, homeAmong(namespaces));
+  const [above, inside, clusterRoles, roles, serviceAccounts] = await Promise.all([
+    readClusterBindings(client),
+    list<BindingObject>(client, `${RBAC}/rolebindings`, CLUSTER_WIDE, isBindingObject),
+    list<RoleObject>(client, `${RBAC}/clusterroles`, CLUSTER_WIDE),
+    list<RoleObject>(client, `${RBAC}/roles`, CLUSTER_WIDE),
+    list(client, '/api/v1/serviceaccounts', CLUSTER_WIDE).catch(unless(Failure)),
+  ]);
+  const warnings = serviceAccounts
+    ? []
+    : ['the caller cannot list serviceaccounts, so one that does not exist may be counted as an admin'];
+  return { namespaces, bindings: [...above, ...inside], clusterRoles, roles, serviceAccounts, warnings };
+}
+
+async function readNamespace(client: Client, name: string) {
+  const found = await getNamespace(client, name);
+  if (found === 'missing') return [];
+  return {
+    namespace: found === 'forbidden' ? { metadata: { name }, hidden: true } : found,
+    bindings: await list<BindingObject>(client, collectionOf(name), IN_EACH, isBindingObject),
+    roles: await list<RoleObject>(client, RBAC + route`/namespaces/${name}/roles`, IN_EACH),
+    serviceAccounts: await list(client, route`/api/v1/namespaces/${name}/serviceaccounts`, IN_EACH).catch(
+      unless(Failure),
+    ),
+  };
+}
+
+async function readSome(client: Client, { cluster }: Keys, names: string[]): Promise<Cluster> {
+  const home = cluster === undefined ? undefined : await getNamespace(client, HOME);
+  if (home !== 'forbidden') checkCluster(client, cluster, home === 'missing' ? undefined : home);
+  const clusterRoles = await list<RoleObject>(client, `${RBAC}/clusterroles`, IN_EACH).catch(unless(Forbidden));
+  const parts = (await inTurns([...new Set(names)], (name) => readNamespace(client, name))).flat();
+  const hasAccounts = parts.every(({ serviceAccounts }) => serviceAccounts);
+  return {
+    namespaces: parts.map(({ namespace }) => namespace),
+    bindings: parts.flatMap(({ bindings }) => bindings),
+    clusterRoles,
+    roles: parts.flatMap(({ roles }) => roles),
+    serviceAccounts: hasAccounts ? parts.flatMap(({ serviceAccounts }) => serviceAccounts!) : undefined,
+    warnings: [
+      'only what is under "namespaces" was read, so access from ClusterRoleBindings and in other namespaces is not known',
+      !clusterRoles && 'the caller cannot list clusterroles, so it is not known which exist or what they allow',
+      !hasAccounts && 'the caller cannot list serviceaccounts, so a misspelt one is not caught',
+      home === 'forbidden' && 'the caller cannot get the namespace kube-system, so "cluster" was not checked',
+    ].filter((text) => text !== false),
+  };
+}
+
+export const readCluster = (client: Client, keys: Keys): Promise<Cluster> =>
+  keys.namespaces ? readSome(client, keys, keys.namespaces) : readWhole(client, keys);
