@@ -95,7 +95,7 @@ export async function generate(root) {
     VERSION: JSON.parse(text('package.json')).version,
     MODELS: checkedModels([...filesIn('src/models', '.yaml'), ...brought], schemaOf('model')),
     BACKENDS: byType(({ model, narrows, stateFile, scopeKeys }) => ({ model, narrows, stateFile, scopeKeys })),
-    SETUPS: byType(({ init, credential }) => ({ ...init, credential })),
+    SETUPS: byType(({ init, credential, accountIds }) => ({ ...init, credential, accountIds })),
     BOOLEAN_KEYS: keysOfType(YAML_INPUTS.map(schemaOf), ['boolean']),
     NUMBER_KEYS: keysOfType(YAML_INPUTS.map(schemaOf), ['integer', 'number']),
   });

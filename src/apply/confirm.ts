@@ -8,15 +8,23 @@ import type { Run } from './run';
 /** A backend may show a write only after a moment. */
 const WAITS = [0, 200, 500, 1000, 2000, 4000];
 
-/** Reads until every step shows, for a bounded time. Returns those that never did, why, and what the last read showed. */
-async function awaitSteps({ writer, system, planned, sleep, interrupt }: Run, steps: PlannedStep[]) {
+/**
+ * Reads until every step shows, for a bounded time. Returns those that never did, why, and what the last read showed.
+ * That covers the `others` too.
+ */
+async function awaitSteps(
+  { writer, system, planned, sleep, interrupt }: Run,
+  steps: PlannedStep[],
+  others: PlannedStep[],
+) {
   let unseen = steps;
   let state: State | undefined;
   try {
     for (const wait of WAITS) {
       if (unseen.length === 0 || (wait > 0 && interrupt?.aborted)) break;
       if (wait > 0) await sleep(wait, interrupt);
-      state = liveStateOf(system, await writer.read(), { users: planned.steps.before.inventory.members });
+      const snapshot = await (writer.readBack?.([...unseen, ...others]) ?? writer.read());
+      state = liveStateOf(system, snapshot, { users: planned.steps.before.inventory.members });
       const landed = landedIn(state, planned.steps.before, { accepted: true });
       unseen = unseen.filter((step) => !landed(step));
     }
@@ -30,16 +38,10 @@ async function awaitSteps({ writer, system, planned, sleep, interrupt }: Run, st
 /** Holds what the backend accepted against what it then shows, and returns that. */
 export async function confirm(run: Run): Promise<State | undefined> {
   const { ledger } = run;
-  const { unseen, reason, state } = await awaitSteps(run, ledger.having('applied'));
+  const unrevoked = ledger.having('failed', 'held').filter((step) => step.action === 'remove');
+  const { unseen, reason, state } = await awaitSteps(run, ledger.having('applied'), unrevoked);
   ledger.settle(unseen, 'unconfirmed', reason);
   // A seat whose removal failed has still gone if its holder then left the organisation.
-  if (state)
-    ledger.settle(
-      ledger
-        .having('failed', 'held')
-        .filter((step) => step.action === 'remove')
-        .filter(landedIn(state, run.planned.steps.before, { accepted: false })),
-      'already',
-    );
+  if (state) ledger.settle(unrevoked.filter(landedIn(state, run.planned.steps.before, { accepted: false })), 'already');
   return state;
 }

@@ -22,3 +22,6 @@ export function uniqueNames(isTaken: (name: string) => boolean): (...wishes: str
     return name;
   };
 }
+
+/** A backend's ID as it is best written: without quotes, where it is a number. */
+export const plainId = (id: string): string | number => (/^[1-9]\d{0,14}$/.test(id) ? Number(id) : id);

@@ -2,17 +2,19 @@ import { posix } from 'node:path';
 import { startImport, type Imported } from '../authoring/import/import';
 import { successes, type Attempt } from '../core/attempt';
 import { EXIT } from '../core/io';
+import type { Snapshot } from '../core/snapshot';
 import { count, printable } from '../core/text';
 import { createFiles } from '../io/files/atomic';
 import { existsIn } from '../io/files/exists';
 import { blocks } from '../output/paint';
 import type { SystemConfig } from '../repository/config/load';
+import { recordImportedIds } from './wiring/account-ids';
 import { openCheckout } from './wiring/checkout';
 import type { Context } from './wiring/context';
 import { liveReader } from './wiring/live';
 import { andThen, anyFailed, chosen, eachSystem, printEach } from './wiring/systems';
 
-type Report = Omit<Imported, 'files'> & { files: string[] };
+type Report = Omit<Imported, 'files'> & { files: string[]; edited?: string[] };
 
 function verdictOf({ summary }: Report): string {
   const written = `${count(summary.policies, 'policy', 'policies')}, ${count(summary.teams, 'team')} and ${count(summary.roles, 'role')}`;
@@ -21,11 +23,20 @@ function verdictOf({ summary }: Report): string {
 
 function textOf(reports: Attempt<SystemConfig, Report>[], named: boolean): string {
   return blocks(
-    successes(reports).flatMap(({ value }) => value.files.map((name) => `Created ${printable(name)}`)),
+    successes(reports).flatMap(({ value }) => [
+      ...value.files.map((name) => `Created ${printable(name)}`),
+      ...(value.edited ?? []).map((name) => `Added IDs to ${printable(name)}`),
+    ]),
     reports.map(
       ({ system, value }) => (named ? `${system.name}: ` : '') + (value ? verdictOf(value) : 'Not imported.'),
     ),
   );
+}
+
+async function addIds(context: Context, report: Report, { name }: SystemConfig, snapshot: Snapshot, folder?: string) {
+  const { changes, diagnostics } = await recordImportedIds(context, name, snapshot, folder);
+  for (const { path, before } of changes) (before ? (report.edited ??= []) : report.files).push(path);
+  report.diagnostics.push(...diagnostics);
 }
 
 export async function importLive(context: Context, { out, live }: { out?: string; live?: string }): Promise<number> {
@@ -48,6 +59,8 @@ export async function importLive(context: Context, { out, live }: { out?: string
     reports.push(report!);
   }
   createFiles(root, files);
+  for (const [index, { system, value }] of reports.entries())
+    if (value) await addIds(context, value, system, snapshots[index]!.value!, folderOf(system));
   printEach(context, config, reports, () => textOf(reports, config.hasSystems));
   return anyFailed(reports) ? EXIT.failed : EXIT.done;
 }

@@ -54,6 +54,14 @@ const newSystem = ({ name }: System, ref: string): Diagnostic =>
     'a change is not trusted to say where credentials go; run "rbac plan" without --base to see what apply would remove there',
   );
 
+const writingKey = (permissions: string[]): Diagnostic =>
+  warning(
+    'CredentialCanWrite',
+    `the App that this plan uses can write (${permissions.join(', ')}), and so can any change that gets at its key`,
+    undefined,
+    'give pull requests a second App that only reads',
+  );
+
 async function readAndPlan(context: Context, options: Options): Promise<Plans<Made>> {
   const { live, offline, out } = options;
   if (offline && options.base === undefined)
@@ -64,18 +72,18 @@ async function readAndPlan(context: Context, options: Options): Promise<Plans<Ma
   refuseToOverwrite(checkout, repository, out, live);
   const guarded = base !== undefined && !offline && live === undefined;
   const trusted = guarded ? await base.trustedConfig() : undefined;
-  const read = liveReader(context, checkout, live, trusted);
+  const read = liveReader(context, checkout, live, trusted, true);
   const isRead = (system: System) => !offline && (!guarded || isTrusted(trusted, system, base.ref));
   const snapshots = await eachSound(planning, chosen(context, repository.systems), async (system) =>
     isRead(system) ? read(system) : undefined,
   );
   const neighbours = successes(snapshots).map(({ system, value }) => ({ system, server: value?.server }));
   const entries = await andThen(repository.config, snapshots, (snapshot, system): Made => {
-    if (snapshot)
-      return {
-        ...planner.planOn(system, snapshot, { neighbours }),
-        snapshot: out === undefined ? undefined : snapshot,
-      };
+    if (snapshot) {
+      const planned = planner.planOn(system, snapshot, { neighbours });
+      if (guarded && snapshot.keyCanWrite) planned.plan.diagnostics.push(writingKey(snapshot.keyCanWrite));
+      return { ...planned, snapshot: out === undefined ? undefined : snapshot };
+    }
     const planned = planner.planOn(system, planner.offline(system), { offline: true });
     if (!offline) planned.plan.diagnostics.unshift(newSystem(system, base!.ref));
     return planned;

@@ -29,6 +29,7 @@ const planning = (command: Command) =>
   command
     .option('--base <ref>', 'tell this change from drift, and honour Rbac-Allow lines since the merge base')
     .option('--no-prune', 'remove and lower nothing')
+    .addOption(new Option('--reinvite', 'send invitations that failed or expired again').conflicts('only'))
     .addOption(new Option('--only <what>', 'revoke what has expired or left, and nothing else').choices(['expired']))
     .addOption(
       new Option('--allow <guard>', `override a guard: ${[...OVERRIDES.keys()].join(', ')}`)

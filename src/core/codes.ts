@@ -101,6 +101,8 @@ export type Code =
   | 'UnknownLiveBinding'
   | 'PatternMatchesNothing'
   | 'FailedInvitation'
+  | 'CredentialCanWrite'
+  | 'IdNotRecorded'
   | 'LockedBinding'
   | 'LockedRole'
   | 'RoleEditSkipped'

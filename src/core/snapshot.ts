@@ -28,6 +28,16 @@ export interface Implied {
   holding?: string;
   grant: string;
   reason: string;
+  /** True where the backend refuses to give a member of the organisation a lower role on the same resources. */
+  floor?: boolean;
+}
+
+/** What a backend says of a team besides its seats. It is `external` where someone else decides its members. */
+export interface TeamDetails {
+  team: string;
+  id?: string;
+  displayName?: string;
+  external?: boolean;
 }
 
 /** Something that a member holds and the model has no words for. It is named when they leave, and is never diffed. */
@@ -72,6 +82,9 @@ export interface Snapshot {
   builtinTeams?: string[];
   /** What the backend says each team is for. */
   descriptions?: { team: string; description: string }[];
+  teamDetails?: TeamDetails[];
+  /** True where the backend makes a new team's name from its display name. */
+  slugsTeams?: boolean;
   /** The backend's catalogue of actions. */
   permissions?: string[];
   builtinAdmins?: string[];
@@ -87,6 +100,10 @@ export interface Snapshot {
   renamed?: { from: string; to: string }[];
   /** The backend's stable ID of each account, where it has such. */
   ids?: { member: string; id: string }[];
+  /** Second names of members, such as the address at which one was invited. */
+  aliases?: { member: string; alias: string }[];
+  /** Where the token was made from a key: the permissions to write that the holder of that key can take. */
+  keyCanWrite?: string[];
   /** Additions that the backend is known to refuse: patterns of the member, the resource or both. */
   unwritable?: { member?: string; resource?: string; reason: string }[];
   /** Resources that patterns pass over. A lock with the reason `locked` is lifted where a policy names one exactly. */
@@ -111,7 +128,7 @@ export interface Snapshot {
 }
 
 export type Definition =
-  | { action: 'create'; kind: 'Team'; name: string; description?: string }
+  | { action: 'create'; kind: 'Team'; name: string; description?: string; displayName?: string }
   | { action: 'create' | 'update'; kind: 'Role'; name: string; spec: RoleSpec; from?: RoleSpec };
 
 export type RoleSpec = Pick<RoleDefinition, 'description' | 'permissions' | 'includes' | 'rules'>;

@@ -41,3 +41,12 @@ export function printable(text: string): string {
     .replace(/^(\s*):(?=:)/, '$1\\:')
     .replace(/##(?=(vso)?\[)/g, '#\\#');
 }
+
+/** What a backend that names teams by their display names makes of one: "My TEam Näme" becomes my-team-name. */
+export const teamSlug = (name: string): string =>
+  name
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]/g, '')
+    .toLowerCase()
+    .replace(/[^a-z0-9_]+/g, '-')
+    .replace(/^-|-$/g, '');

@@ -45,7 +45,13 @@ function teamDefinitions(
         ),
       );
   }
-  return missing.map(([, { name, description }]) => ({ action: 'create', kind: 'Team', name, description }));
+  return missing.map(([, { name, description, displayName }]) => ({
+    action: 'create',
+    kind: 'Team',
+    name,
+    description,
+    displayName,
+  }));
 }
 
 /** What an edit drops from a role's text. Whether anyone loses by it is for the evaluator to say. */
@@ -81,5 +87,5 @@ export const definitionKey = (definition: Definition) =>
     definition.action,
     definition.kind,
     definition.name,
-    definition.kind === 'Role' ? normalRole(definition.spec) : definition.description,
+    definition.kind === 'Role' ? normalRole(definition.spec) : [definition.description, definition.displayName],
   ]);

@@ -1,6 +1,6 @@
 import { knowsMember, knowsResource, knowsTeam } from '../access/state/directory';
 import type { State } from '../access/state/state';
-import { isTeam, kindOf, seatOf } from '../core/binding';
+import { isTeam, seatOf } from '../core/binding';
 import type { Code } from '../core/codes';
 import { memoize } from '../core/collections';
 import { error, warning, type Diagnostic } from '../core/diagnostic';
@@ -10,6 +10,7 @@ import { hasRootGrant, raises, splitGrant } from '../models/grants';
 import { memberPlace, type Origin } from '../repository/compile/desired';
 import { grantsLogin } from '../repository/compile/logins';
 import type { Difference } from './diff';
+import type { PlanOptions } from './plan';
 import type { Comparison } from './steps';
 import { hintsFor } from './unknown-hints';
 
@@ -94,6 +95,7 @@ export function checkFeasibility(
   changes: Difference[],
   comparison: Comparison,
   diagnostics: Diagnostic[],
+  { reinvite }: PlanOptions,
 ): Difference[] {
   const { desired, before: live } = comparison;
   const { model, inventory } = live;
@@ -113,7 +115,7 @@ export function checkFeasibility(
     const unknown = unknowns.get(member) ?? unknowns.get(grant);
     if (unknown) return { ...change, blocked: unknown };
     const failed =
-      action === 'add'
+      action === 'add' && !reinvite
         ? inventory.failedInvitations
             .get(member)
             ?.find(
@@ -122,7 +124,7 @@ export function checkFeasibility(
             )?.reason
         : undefined;
     if (failed !== undefined) {
-      const hint = `delete the line, or invite this ${kindOf(member)} again by hand`;
+      const hint = 'delete the line, or send it again with "rbac apply --reinvite"';
       const message = `${member} is not invited again, because the last invitation failed: ${failed}`;
       // The role in the organisation is what asks for the invitation; the seats only follow it.
       const asking =
@@ -132,11 +134,19 @@ export function checkFeasibility(
       warned.add(member);
       return [];
     }
-    const reason = whyClosed(member, grant) ?? (obstacle && `it would replace ${obstacle.grant}, which is left alone`);
+    // What the backend gives by itself is still there beneath a higher role.
+    const replaced = obstacle?.ordinary && raises(model, obstacle.grant, grant) ? undefined : obstacle;
+    const reason = whyClosed(member, grant) ?? (replaced && `it would replace ${replaced.grant}, which is left alone`);
     if (reason === undefined) return change;
     // A pattern asks for whatever can be had; a name asks for that one. Too much access is never passed over.
     const lowers = change.from !== undefined && !raises(model, change.from, grant);
-    if (!lowers && origins.every(({ expanded }) => expanded)) return [];
+    if (!lowers && origins.every(({ expanded }) => expanded)) {
+      if (obstacle && raises(model, grant, obstacle.grant) && whyClosed(member, grant)) {
+        const message = `${member} keeps ${obstacle.grant}, which is more than ${grant}: ${reason}`;
+        diagnostics.push(warning('LockedBinding', message, origins[0]!.at, obstacle.how));
+      }
+      return [];
+    }
     return block(change, 'LockedBinding', reason, 'delete this line, or make the change in the backend');
   });
 }

@@ -21,6 +21,7 @@ import { revokesOnly } from './revokes-only';
 import { ownersWhoLose } from './runs-as-owner';
 import { settleSteps } from './settle';
 import { findSteps, type Steps } from './steps';
+import { checkDisplayNames, renamedTeams } from './team-names';
 import type { Transition } from './transition';
 import { defaultsOnIgnored } from './wide-defaults';
 
@@ -62,7 +63,8 @@ function liveState(system: System, live: Snapshot, { neighbours }: PlanRequest):
   const { model, desired } = system;
   // A backend without teams of its own lists the members of none, not even of a group that it has yet to hear of.
   const groups = model.teams.expand ? desired.external : [];
-  return liveStateOf(system, { ...live, unlistedTeams: [...(live.unlistedTeams ?? []), ...groups] }, { neighbours });
+  const known = { ...live, renamed: [...(live.renamed ?? []), ...renamedTeams(system, live)] };
+  return liveStateOf(system, { ...known, unlistedTeams: [...(live.unlistedTeams ?? []), ...groups] }, { neighbours });
 }
 
 /** Warnings of what the steps do besides, or fail to do. */
@@ -83,7 +85,7 @@ const NO_EFFECTS = { impact: [], survivesThrough: () => undefined };
 export function makePlan(written: System, live: Snapshot, request: PlanRequest): Planned {
   const before = liveState(written, live, request);
   const { system, diagnostics: amiss } = identify(written, before.inventory.ids);
-  const found = findSteps(system, before, request);
+  const found = checkDisplayNames(findSteps(system, before, request), live);
   const [steps, transition] = settleSteps(
     system,
     request.revokesOnly ? revokesOnly(found, request.revokesOnly) : found,
@@ -97,7 +99,7 @@ export function makePlan(written: System, live: Snapshot, request: PlanRequest):
     formatVersion: FORMAT_VERSION,
     offline: request.offline,
     source: live.source,
-    options: { prune: request.prune, only: request.only },
+    options: { prune: request.prune, only: request.only, reinvite: request.reinvite },
     definitions: steps.definitions,
     changes,
     ...countChanges(changes, steps),

@@ -12,7 +12,9 @@ import type { Model } from '../models/model';
 import { memberPlace } from '../repository/compile/desired';
 import type { Scope } from '../repository/config/scope';
 import { inPlanOrder, type Difference } from './diff';
-import { willBeSent } from './plan';
+import { closedTo } from './feasibility';
+import { checkFloor } from './floor';
+import { willBeSent, type PlanOptions } from './plan';
 import type { Comparison } from './steps';
 
 /** Where a seat would invite an outsider. Lint catches this, except where the organisation's roles are not ours. */
@@ -81,8 +83,13 @@ export function exitAmong<T extends Change>({ before, evaluatorOf }: Comparison,
     .sort((a, b) => Number(!b.expired) - Number(!a.expired) || strength()(a.grant) - strength()(b.grant))[0];
 }
 
-/** A leaver's changes, with all that leaving takes along. What is still wanted is granted afterwards. */
-function withLeaving({ desired, before }: Comparison, theirs: Difference[], exit: Difference): Difference[] {
+/** A leaver's changes, with all that leaving takes along. What is still wanted is granted afterwards, where it can be. */
+function withLeaving(
+  { desired, before }: Comparison,
+  theirs: Difference[],
+  exit: Difference,
+  whyClosed: ReturnType<typeof closedTo>,
+): Difference[] {
   const { member, grant: follows, expired } = exit;
   const wanted = desired.bindings.get(member);
   const listed = new Set(theirs.flatMap(({ grant, from }) => [grant, from]));
@@ -91,7 +98,7 @@ function withLeaving({ desired, before }: Comparison, theirs: Difference[], exit
     ...theirs.map((change) => (change.action === 'remove' ? change : { ...change, follows })),
     ...taken.map((grant): Difference => {
       const origins = wanted?.get(grant);
-      return origins
+      return origins && !whyClosed(member, grant)
         ? { action: 'add', member, grant, origins, follows }
         : { action: 'remove', member, grant, origins: [], follows, expired };
     }),
@@ -103,16 +110,21 @@ export function checkMembership(
   changes: Difference[],
   comparison: Comparison,
   diagnostics: Diagnostic[],
+  options: PlanOptions,
 ): Difference[] {
   const { before } = comparison;
   if (!before.model.teams.needMembership) return changes;
   const byMember = groupBy(blockOutsiders(changes, comparison, diagnostics), ({ member }) => member);
+  const [whyClosed, aboveFloor] = [closedTo(before), checkFloor(before, diagnostics, options)];
   return [...byMember].flatMap(([member, theirs]) => {
-    if (!leaves(before, member, theirs.filter(willBeSent))) return theirs;
+    if (!leaves(before, member, theirs.filter(willBeSent))) return aboveFloor(member, theirs);
     const exit = exitAmong(comparison, theirs)!;
     const objection = objectionToLeaving(comparison, member, theirs);
-    if (!objection) return withLeaving(comparison, theirs, exit);
+    if (!objection) return withLeaving(comparison, theirs, exit, whyClosed);
     diagnostics.push(objection);
-    return theirs.map((change) => (change === exit ? { ...change, blocked: objection.message } : change));
+    return aboveFloor(
+      member,
+      theirs.map((change) => (change === exit ? { ...change, blocked: objection.message } : change)),
+    );
   });
 }

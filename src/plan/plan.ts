@@ -76,6 +76,8 @@ export interface Refusal extends InSystem {
 export interface PlanOptions {
   prune: boolean;
   only?: 'expired';
+  /** Whether invitations that failed or expired are sent again. */
+  reinvite?: boolean;
 }
 
 /** What `plan --format json` prints, and what every other format is rendered from. */

@@ -52,12 +52,13 @@ async function compareSystems(base: Base, head: Repository, diagnostics: Diagnos
 /** `faults` are errors that the run goes on past, and that its result has to show. */
 export async function openPlanner(
   head: Repository,
-  { prune, only, allow }: PlannerOptions,
+  { prune, only, reinvite, allow }: PlannerOptions,
   { systems, base, faults }: { systems: System[]; base?: Base; faults: Diagnostic[] },
 ): Promise<Planner> {
   const request = {
     prune,
     only,
+    reinvite,
     allowed: new Map(allowedBy(allow)),
     doubt: faults.length > 0 ? doubtsFrom(head, faults) : undefined,
   };

@@ -100,8 +100,8 @@ export function findSteps(system: System, before: State, request: PlanRequest): 
     desiredAtBase: base && desiredOn(identify(base, before.inventory.ids).system, before, []),
     evaluatorOf: (state, resources = documents.resources) => createEvaluator(state, { resources, unexpanded: offline }),
   };
-  const feasible = request.only ? found.changes : checkFeasibility(found.changes, comparison, diagnostics);
-  const changes = checkMembership(feasible, comparison, diagnostics).filter(keep);
+  const feasible = request.only ? found.changes : checkFeasibility(found.changes, comparison, diagnostics, request);
+  const changes = checkMembership(feasible, comparison, diagnostics, request).filter(keep);
   refuseDoubts([...system.doubts, ...(offline || request.keep ? [] : ruleFaults)], system, changes);
   requirePolicies(system, changes);
 

@@ -15,8 +15,12 @@ export interface ProviderContext<Keys = unknown> extends Pick<Io, 'env' | 'sleep
   root: string;
   /** The members and teams that the policies name, with their grants, for a backend that must be asked about each. */
   wanted: () => ReadonlyMap<string, Iterable<string>>;
-  /** The accounts whose stable ID the repository states. */
-  pinned?: ReadonlySet<string>;
+  /** The stable IDs that the repository states, by account. */
+  pinned?: ReadonlyMap<string, string>;
+  /** Only for a plan: whether a user's binding of this grant could change it. What is costly to read and could not may be left out. */
+  matters?: (grant: string) => boolean;
+  /** Gives each member who has two names the one that the repository uses. */
+  respell?: (snapshot: Snapshot) => Snapshot;
   /** True where nothing will be written, so that no revision is needed. */
   readOnly?: boolean;
   notice: (message: string) => void;
@@ -50,6 +54,8 @@ export type WriteResult =
 export interface Reader {
   /** The whole live state, or a Failure: never a part of it. */
   read: () => Promise<Snapshot>;
+  /** The stable ID of an account, if it exists. For a provider whose provider.yaml has `accountIds`. */
+  idOf?: (member: string) => Promise<string | undefined>;
   close?: () => Promise<void>;
 }
 
@@ -60,6 +66,8 @@ export interface Writer extends Reader {
   oneTransaction?: boolean;
   /** Follows a `read` on the same writer. */
   write: (batch: Batch) => Promise<WriteResult>;
+  /** Where a whole read is costly: the last one, with what these steps are about read again. */
+  readBack?: (steps: Step[]) => Promise<Snapshot>;
   /** For a backend without revisions: a fresh read of at least what decides who is an admin. */
   readAdmins?: () => Promise<Snapshot>;
 }

@@ -29,6 +29,6 @@ export async function openWriter(context: ProviderContext): Promise<Writer> {
 
 /** A connection with no way to write. */
 export async function openReader(context: ProviderContext): Promise<Reader> {
-  const { read, close } = await openWriter({ ...context, readOnly: true });
-  return { read, close };
+  const { read, idOf, close } = await openWriter({ ...context, readOnly: true });
+  return { read, idOf, close };
 }

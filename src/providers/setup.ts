@@ -22,6 +22,8 @@ export interface Setup {
   /** The keys of it that `init` takes as flags, each with its help. */
   flags?: Record<string, string>;
   credential?: Credential;
+  /** True where it can look up the stable ID of an account. */
+  accountIds?: boolean;
 }
 
 export const DEFAULT_PROVIDER = 'file';

@@ -127,11 +127,85 @@ it("counts a team's admins, and keeps its name and owner when its roles change",
   ).toEqual(['LastAdminProtection']);
 });
 
-it('knows the caller, where the key has one', async () => {
+it.each([{}, { primary: 'home@example.org' }])('knows the caller, where the key has one: %j', async (account) => {
   const space = await start([policy('owners', ANN, ADMIN), policy('members', [ROOT_USER, BOB], MEMBER)], {
     key: `key-${email(ROOT_USER)}`,
   });
+  Object.assign(space.org.members[0], account);
   expect((await space.json('plan')).refused).toEqual(['SelfLockout']);
+});
+
+describe('a member who was invited at another address', () => {
+  const INVITED = user('cy.work');
+  async function joined(documents, role = 'organization-member', options = {}) {
+    const space = await start(documents, options);
+    space.org.addMember(email(CY), role, 'accepted', { invitedAs: email(INVITED) });
+    space.org.addTeam('crew', ['organization-member'], [email(CY)]);
+    return space;
+  }
+  const crew = (...members) => [team('crew', members), policy('crew', 'team:crew', MEMBER)];
+
+  it.each([CY, INVITED])('is one member as %s, in a plan, a snapshot, an import and a write', async (name) => {
+    const space = await joined([OWNERS, MEMBERS, policy('cy', name, MEMBER), ...crew(name)]);
+    space.write({ '.live.json': (await space.run('snapshot')).stdout });
+    for (const line of ['plan', 'plan --live .live.json']) expect((await space.json(line)).changes).toEqual([]);
+    expect((await space.json('import')).json.summary.bindings).toBe(0);
+    await converge(space.declare(OWNERS, MEMBERS, policy('cy', name, ADMIN), ...crew()));
+    await converge(space.declare(OWNERS, MEMBERS, policy('cy', name, ADMIN), ...crew(name)));
+    expect(space.lines().filter((line) => line.includes('cy'))).toEqual([`${CY} member:team:crew`, `${CY} ${ADMIN}`]);
+  });
+
+  it('leaves under either', async () => {
+    const leaver = document('Person', 'cy', { email: email(INVITED), left: '2026-01-01' });
+    const space = await joined([OWNERS, MEMBERS, leaver, ...crew()]);
+    expect((await space.run('verify person:cy')).code).toBe(2);
+    expect([(await space.run('apply --yes --only expired')).code, space.org.members.length]).toEqual([0, 3]);
+  });
+
+  it('is still the caller', async () => {
+    const documents = [OWNERS, MEMBERS, policy('cy', INVITED, MEMBER), ...crew(INVITED)];
+    const space = await joined(documents, 'organization-admin', { key: `key-${email(CY)}` });
+    expect((await space.json('plan')).refused).toEqual(['SelfLockout']);
+  });
+
+  it('is not invited a second time where the policies have both', async () => {
+    const space = await joined([OWNERS, MEMBERS, policy('cy', [CY, INVITED], MEMBER), ...crew(CY)]);
+    const { code, json } = await space.json('apply --yes');
+    expect([code, json.diagnostics[0].message, space.writes()]).toEqual([
+      4,
+      expect.stringContaining(`another name of ${CY}`),
+      [],
+    ]);
+  });
+});
+
+it('sends a declined invitation again under --reinvite, with its seats', async () => {
+  const space = await start([OWNERS, MEMBERS, policy('new', CY, MEMBER), team('crew', [CY])]);
+  space.org.addMember(email(CY), 'organization-member', 'declined');
+  space.org.addTeam('crew', [], [email(CY)]);
+  expect([(await space.run('apply --yes')).code, space.writes()]).toEqual([0, []]);
+  expect([(await space.run('apply --yes --reinvite')).code, space.org.teams[0].seats]).toMatchObject([
+    0,
+    [{ state: 'pending' }],
+  ]);
+  expect((await space.json('plan')).json).toMatchObject({ changes: [], diagnostics: [] });
+});
+
+it("imports a team's display name and ID, creates one with its own, and holds one that is renamed", async () => {
+  const space = await start([OWNERS, MEMBERS]);
+  const crew = space.org.addTeam('crew', ['organization-member'], [email(ANN)]);
+  const { files } = (await space.json('import')).json;
+  expect(files.map(space.read).join()).toContain(`displayName: The crew\n  id: ${crew.id}\n`);
+  await converge(space.declare(OWNERS, MEMBERS, team('sre', [], { displayName: 'Site Reliability' })));
+  expect(space.org.teams[1]).toMatchObject({ canonical: 'sre', name: 'Site Reliability' });
+  crew.canonical = 'deck';
+  crew.seats.push(space.org.members[2]);
+  expect([(await space.run('apply --yes')).code, space.org.teams.length, crew.roles, crew.seats]).toMatchObject([
+    4,
+    2,
+    ['organization-member'],
+    [{ email: email(ANN) }],
+  ]);
 });
 
 it('stores roles, with propagate as a rule and empty resources as none, and keeps their names', async () => {

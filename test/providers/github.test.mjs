@@ -5,49 +5,7 @@ import { NOW, workspace } from '../support/cli.mjs';
 import { providerContract } from '../support/contract.mjs';
 import { policy, team, yaml } from '../support/documents.mjs';
 import { failEachWrite } from '../support/failures.mjs';
-import { createOrganization } from '../support/github/organization.mjs';
-import { githubStandIn } from '../support/github/stand-in.mjs';
-import { listen } from '../support/http.mjs';
-
-const SEED = { admins: ['Root'], members: ['Ann', 'bob', '007'], outsiders: ['eve', 'zed'], repos: ['API', 'web'] };
-const PEOPLE = ['user:ann', 'user:BOB', 'user:007'];
-const [OWNERS, MEMBERS] = [policy('owners', 'user:root', 'admin:org'), policy('members', PEOPLE, 'member:org')];
-const many = (count, prefix = 'p') => Array.from({ length: count }, (_, index) => `${prefix}${index}`);
-
-async function backend({ seed, token = 'root', intercept = (_, answer) => answer(), ...flavour } = {}) {
-  const org = createOrganization({ ...SEED, ...seed });
-  const handle = githubStandIn(org, flavour);
-  const { url, requests } = await listen((call) => intercept(call, () => handle(call)));
-  const writes = () =>
-    requests
-      .filter(({ method, path }) => method !== 'GET' && !path.endsWith('graphql'))
-      .map(({ method, path }) => `${method} ${path}`);
-  return {
-    org,
-    requests,
-    writes,
-    provider: { type: 'github', org: 'acme', url: flavour.server ? `${url}/api/v3` : url },
-    env: { GITHUB_TOKEN: `token-${token}` },
-  };
-}
-
-async function start(documents, options = {}) {
-  const found = await backend(options);
-  const space = workspace({ 'rbac.yaml': yaml({ provider: found.provider, ...options.config }) }, found.env);
-  const declare = (...more) => space.write({ 'p.yaml': yaml(...(options.base ?? [OWNERS, MEMBERS]), ...more) });
-  async function converge(...more) {
-    const result = await (more.length > 0 ? declare(...more) : space).json('apply --yes --allow mass-removal');
-    expect([result.code, (await space.json('plan')).changes], result.all).toEqual([0, []]);
-    return result;
-  }
-  Object.assign(space, found, {
-    declare,
-    converge,
-    lines: found.org.lines,
-    admins: () => [...found.org.members.values()].filter((role) => role === 'admin').length,
-  });
-  return declare(...documents);
-}
+import { backend, many, MEMBERS, OWNERS, PEOPLE, start } from '../support/github/workspace.mjs';
 
 for (const [name, options] of Object.entries({
   'github (personal token)': {},
@@ -232,7 +190,7 @@ describe('reading', () => {
     ],
     [
       'invitations that it may not list',
-      { intercept: ({ path }, answer) => (path.endsWith('acme/invitations') ? { status: 404, body: {} } : answer()) },
+      { intercept: ({ path }, answer) => (path.endsWith('acme/invitations') ? { status: 403, body: {} } : answer()) },
       1,
       'ProviderError',
     ],
@@ -401,12 +359,16 @@ describe('people and teams', () => {
     expect((await space.converge()).changes).toEqual(['add user:ann read:repo:api']);
   });
 
-  it('does not pass over a lowering that it cannot make, nor let an old failed invitation stop a collaborator', async () => {
+  it('warns of a lowering that it cannot make, and does not let an old failed invitation stop a collaborator', async () => {
     const space = await start([policy('p', ['user:ann', 'user:zed'], 'read:repo:*')]);
     Object.assign(space.org.repos.get('web'), { archived: true }).collaborators.set('ann', 'admin');
     space.org.failed.set('zed', 'Invitation expired');
     const result = await space.json('plan');
-    expect([result.codes, result.changes.at(-1)]).toEqual([['LockedBinding'], 'add user:zed read:repo:api']);
+    expect([result.code, result.codes, result.changes.at(-1)]).toEqual([
+      0,
+      ['LockedBinding'],
+      'add user:zed read:repo:api',
+    ]);
   });
 
   it('ends an expired membership, and keeps the access that needs none', async () => {

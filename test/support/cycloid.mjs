@@ -28,8 +28,10 @@ export function cycloidStandIn(members, { pageSize = 2 } = {}) {
         rules,
         ...more,
       }),
-    addMember: (email, role, state = 'accepted') =>
-      org.members[org.members.push({ id: ++ids, email: email.toLowerCase(), role, state }) - 1],
+    addMember: (email, role, state = 'accepted', more) =>
+      org.members[
+        org.members.push({ id: ++ids, email: email.toLowerCase(), username: `user-${ids}`, role, state, ...more }) - 1
+      ],
     addTeam: (canonical, roles, emails = [], more) =>
       org.teams[
         org.teams.push({
@@ -65,13 +67,22 @@ export function cycloidStandIn(members, { pageSize = 2 } = {}) {
   for (const name of ['organization-admin', 'organization-member']) org.addRole(name, [], { default: true });
   for (const [email, role] of Object.entries(members)) org.addMember(email, role);
 
-  const member = ({ id, email, role, state }) => ({
-    id,
-    [state === 'accepted' ? 'email' : 'invitation_email']: email,
+  // The shapes are the vendor's MemberOrg, MemberTeam, UserAccount and Team. `invitedAs` is where the invitation went.
+  const member = ({ id, email, invitedAs = email, username, role, state }) => ({
+    ...{ id, created_at: 1, invitation_email: invitedAs },
+    ...(state === 'accepted' ? { email, username } : {}),
     invitation_state: state,
     role: find(org.roles, role),
   });
-  const seat = ({ id, email }) => ({ id, email });
+  const seat = ({ id, email }) => ({ id, email, created_at: 1, mfa_enabled: false });
+  const account = ({ username, email, primary = email }) => ({
+    ...{ username, full_name: 'A user', locale: 'en', mfa_enabled: false, created_at: 1, updated_at: 1, last_login: 1 },
+    emails: [...new Set([primary, email])].map((address, index) => ({
+      email: address,
+      purpose: index === 0 ? 'primary' : 'other',
+      verified: true,
+    })),
+  });
   const team = ({ id, canonical, name, owner, roles, seats }) => ({
     ...{ id, canonical, name, owner: owner && { username: owner }, roles: roles.map((role) => find(org.roles, role)) },
     ...{ member_count: seats.length, members_preview: seats.slice(0, 6).map(seat) },
@@ -82,7 +93,7 @@ export function cycloidStandIn(members, { pageSize = 2 } = {}) {
     if (!key.startsWith('key-')) return failure(401, 'Unauthorized');
     if (path === '/user')
       return memberAt(key.slice(4))
-        ? { body: { data: { email: key.slice(4) } } }
+        ? { body: { data: account(memberAt(key.slice(4))) } }
         : failure(403, 'An API key is not a user');
     if (method !== 'GET' && (key === 'key-read' || (org.oidcManaged && !path.includes('/roles'))))
       return failure(403, 'Forbidden');

@@ -10,6 +10,7 @@ import { inListOrder } from './listed';
 import { checkEffects, refuseMeaning, sidesOf } from './meaning';
 import { otherMentions } from './mentions';
 import { factsOfNewcomer, type Details } from './newcomer';
+import { withIds, type IdLookUp } from './newcomer-ids';
 import { warnOfDeparture, writeFacts } from './person-document';
 import { inSystems, knownSubject, standsFor, subjectOf, type Subject } from './subject';
 import type { Edit } from './text/edit-file';
@@ -34,7 +35,13 @@ function warnOfTakeover({ before, after }: { before: System; after: System }, me
 }
 
 /** Adds someone wherever their model is named, but for routes to admin and what expires. */
-export async function planOnboard(editing: Editing, text: string, like: string, details: Details): Promise<Proposal> {
+export async function planOnboard(
+  editing: Editing,
+  text: string,
+  like: string,
+  details: Details,
+  lookUp: IdLookUp,
+): Promise<Proposal> {
   const { repository, systems } = editing;
   const [subject, model] = [subjectOf(editing, text), knownSubject(editing, like)];
   const { member } = subject;
@@ -44,13 +51,15 @@ export async function planOnboard(editing: Editing, text: string, like: string, 
   const { joining, left } = chooseGroups(editing, subject, model);
   const additions = joining.map(({ document, path }): Edit => ({ action: 'add', document, path, item: member }));
   const explain = (found: Diagnostic) => explainSeat(found, systems, subject, model);
-  const { changes, result, warnings } = await draft(editing, [...person.edits, ...additions], person.created, explain);
+  const drafted = await draft(editing, [...person.edits, ...additions], person.created, explain);
+  const { result } = drafted;
 
   for (const sides of sidesOf(repository, result)) {
     const theirs = standsFor(sides.after, subject);
     checkEffects(sides, (effect) => theirs.has(effect.member));
     if (gainsAdmin(sides, subject)) refuseMeaning(sides.after, `${member} would have an admin's power`);
   }
+  const { changes, warnings } = await withIds(drafted, subject, lookUp);
   const named = (kind: Group['kind']) => joining.filter((group) => group.kind === kind).map(({ name }) => name);
   const [policies, teams] = [named('policy'), named('team')];
   const where = [count(policies.length, 'policy', 'policies'), count(teams.length, 'team')].filter(

@@ -17,9 +17,13 @@ export interface Fact {
   value: unknown;
 }
 
-/** Beside the other people, and shared where anything is. A person counts for all systems in any area. */
-async function homeOfPeople(editing: Editing): Promise<Home> {
+/** In the `preferred` folder if that is read. Else beside the other people, and shared where anything is. A person counts for all systems in any area. */
+export async function homeOfPeople(editing: Editing, preferred?: string): Promise<Home> {
   const { config, areas } = editing.repository;
+  for (const area of preferred === undefined ? [] : areasOf(config)) {
+    const home = await homeIn(editing, area, 'people', [preferred!]);
+    if (home && home.folder === preferred) return home;
+  }
   for (const area of areasOf(config)) {
     const others = areaOf(areas, area.system).nodes.get('Person') ?? [];
     const home = await homeIn(

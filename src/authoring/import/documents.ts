@@ -2,7 +2,7 @@ import { isTeam, nameOf, seatOf, type Binding } from '../../core/binding';
 import { append, reach, sortedUnique } from '../../core/collections';
 import { splitGrant } from '../../models/grants';
 import { normalRole } from '../../models/roles';
-import { slug, uniqueNames } from '../names';
+import { plainId, slug, uniqueNames } from '../names';
 import type { Draft } from './draft';
 import { asWritten, teamKey, type Ground } from './ground';
 import { groupBindings, teamTopic } from './policies';
@@ -67,9 +67,15 @@ function team(key: string, seats: Binding[], ground: Ground): Draft {
     sortedUnique(seats.filter(({ grant }) => grant.startsWith(role)).map(({ member }) => member));
   const maintainers = holding('maintainer:');
   const members = holding('member:').filter((member) => !isInCsv(ground, key, member));
-  const external = inventory.unlistedTeams.has(key) || model.teams.expand;
+  const details = ground.teamDetails.get(key);
+  const external = inventory.unlistedTeams.has(key) || model.teams.expand || details?.external;
   const body = external ? { external } : { maintainers: maintainers.length > 0 ? maintainers : undefined, members };
-  const spec = { description: shortened(ground.descriptions.get(key)), ...body };
+  const spec = {
+    displayName: details?.displayName === nameOf(key) ? undefined : shortened(details?.displayName),
+    description: shortened(ground.descriptions.get(key)),
+    id: details?.id === undefined ? undefined : plainId(details.id),
+    ...body,
+  };
   return { topic: teamTopic(key), kind: 'Team', name: nameOf(key), spec };
 }
 

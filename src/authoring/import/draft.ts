@@ -16,6 +16,8 @@ export interface Spec extends RoleSpec {
   maintainers?: string[];
   grants?: string[];
   external?: boolean;
+  displayName?: string;
+  id?: string | number;
 }
 
 /** A document in the backend's own words: its members are accounts, and its grants are a list. */

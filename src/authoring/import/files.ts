@@ -22,9 +22,11 @@ export interface Layout {
 function textOf({ kind, name, spec }: Draft, ground: Ground): string {
   const { shared, system } = ground.destination;
   const named = (members?: string[]) => members && sortedUnique(members.map((member) => asWritten(ground, member)));
-  const { description, maintainers, members, grants, ...rest } = spec;
+  const { displayName, id, description, maintainers, members, grants, ...rest } = spec;
   const written = {
+    displayName,
     description,
+    id: shared && id !== undefined ? { [system.name]: id } : id,
     systems: shared && kind === 'Team' ? [system.name] : undefined,
     maintainers: named(maintainers),
     members: named(members),

@@ -2,9 +2,10 @@ import { liveStateOf } from '../../access/state/live';
 import type { State } from '../../access/state/state';
 import { isTeam, TEAM } from '../../core/binding';
 import type { Diagnostic } from '../../core/diagnostic';
-import type { Snapshot } from '../../core/snapshot';
+import type { Snapshot, TeamDetails } from '../../core/snapshot';
 import { foldMember } from '../../models/grants';
 import type { Model } from '../../models/model';
+import { inNamesOf } from '../../repository/aliases';
 import type { Desired } from '../../repository/compile/desired';
 import { identify } from '../../repository/identify';
 import type { Repository } from '../../repository/load';
@@ -31,6 +32,7 @@ export interface Ground {
   declared: Map<string, boolean>;
   builtinTeams: Set<string>;
   descriptions: Map<string, string>;
+  teamDetails: Map<string, TeamDetails>;
 }
 
 /** Backends and spreadsheets name a team with or without its kind. */
@@ -48,7 +50,7 @@ function declaredTeams({ shared }: Repository, { model, documents }: System): Gr
 export function groundOf(repository: Repository, destination: Destination, snapshot: Snapshot): Ground {
   const written = systemIn(repository, destination.system);
   const { model } = written;
-  const live = liveStateOf(written, snapshot);
+  const live = liveStateOf(written, inNamesOf(written, snapshot));
   const { system, diagnostics: amiss } = identify(written, live.inventory.ids);
   return {
     ...{ repository, destination, live, system, amiss },
@@ -57,6 +59,7 @@ export function groundOf(repository: Repository, destination: Destination, snaps
     declared: declaredTeams(repository, system),
     builtinTeams: new Set(snapshot.builtinTeams?.map((team) => teamKey(model, team))),
     descriptions: new Map(snapshot.descriptions?.map(({ team, description }) => [teamKey(model, team), description])),
+    teamDetails: new Map(snapshot.teamDetails?.map((details) => [teamKey(model, details.team), details])),
   };
 }
 

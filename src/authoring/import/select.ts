@@ -1,7 +1,7 @@
 import { knowsMember, knowsResource } from '../../access/state/directory';
 import { givesNothing } from '../../access/state/landed';
 import type { State } from '../../access/state/state';
-import { isTeam, kindOf, readingsOf, type Binding } from '../../core/binding';
+import { isTeam, kindOf, nameOf, readingsOf, type Binding } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { isPattern } from '../../core/pattern';
 import { roleOf, splitGrant } from '../../models/grants';
@@ -35,6 +35,11 @@ export function selectBindings({ live, system, desired, declared, strangers }: G
   const external = new Set([...declared.keys()].filter((team) => declared.get(team)));
   const whyLeftAlone = ownership(live, system.scope, external, []);
   const fits = fitting(live);
+  // What is locked only while its resource is closed is stated too, or opening that again would revoke it all.
+  const closed = new Map(live.inventory.unwritable.map(({ resource, reason }) => [resource, reason]));
+  const isManaged = ({ locked, ...binding }: Binding) =>
+    (locked === undefined || (!binding.ordinary && locked === closed.get(nameOf(binding.grant)))) &&
+    !whyLeftAlone(binding);
   return [...live.byMember].flatMap(([member, held]) => {
     if (strangers.has(member)) return [];
     const granted = desired.bindings.get(member);
@@ -45,7 +50,7 @@ export function selectBindings({ live, system, desired, declared, strangers }: G
       readingsOf(binding).some((candidate) => granted?.has(candidate) || lapsed?.has(candidate));
     // A policy that stated a seat which gives nothing would have it repaired.
     const unstated = held.filter(
-      (binding) => !whyLeftAlone(binding) && !isGranted(binding) && !givesNothing(binding) && fits(binding),
+      (binding) => isManaged(binding) && !isGranted(binding) && !givesNothing(binding) && fits(binding),
     );
     // Any grant keeps a login, and one that is written down would outlast them all.
     return unstated.length > 1 && !desired.gone.has(member)

@@ -5,7 +5,7 @@ import { changeFiles } from '../../io/files/atomic';
 import { editDiff } from '../../output/diff';
 import { blocks } from '../../output/paint';
 import { decode } from '../../syntax/decode';
-import { openCheckout } from './checkout';
+import { openCheckout, type Checkout } from './checkout';
 import { printResult, type Context } from './context';
 import { openRepository } from './repository';
 import { chosen } from './systems';
@@ -48,11 +48,14 @@ export function carryOut(context: Context, root: string, proposal: Proposal, dry
 export async function runEdit(
   context: Context,
   { dryRun }: EditOptions,
-  propose: (editing: Editing) => Promise<Proposal>,
+  propose: (editing: Editing, checkout: Checkout) => Promise<Proposal>,
 ): Promise<number> {
   const checkout = await openCheckout(context);
   const repository = await openRepository(context, checkout);
-  const proposal = await propose({ tree: checkout.tree, repository, systems: chosen(context, repository.systems) });
+  const proposal = await propose(
+    { tree: checkout.tree, repository, systems: chosen(context, repository.systems) },
+    checkout,
+  );
   carryOut(context, checkout.root, proposal, dryRun);
   return EXIT.done;
 }

@@ -3,10 +3,12 @@ import { lazy } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
 import { readNamedFile } from '../../io/files/read-file';
+import { mattersTo } from '../../plan/matters';
 import { credentialsOf } from '../../providers/credentials';
 import type { ProviderContext } from '../../providers/provider';
 import { openReader } from '../../providers/registry';
 import { exampleProvider } from '../../providers/setup';
+import { inNamesOf } from '../../repository/aliases';
 import { stateFileOf, withScopeOf, type ConfigFile } from '../../repository/config/config';
 import type { SystemConfig } from '../../repository/config/load';
 import { normalPath } from '../../repository/sources/path-rules';
@@ -42,6 +44,7 @@ export function providerContext(
   checkout: Checkout,
   system: Target,
   trusted: ConfigFile = checkout.config,
+  forPlan = false,
 ): ProviderContext {
   const settings = trusted.systems.find(({ name }) => name === system.name)!;
   const provider = withScopeOf(settings.provider ?? noProvider(trusted), system.provider);
@@ -54,7 +57,9 @@ export function providerContext(
     ...(named ? credentialsOf(settings, trusted.systems, io.env) : { env: io.env }),
     ...{ config: provider, model: system.model, root: checkout.root, sleep: io.sleep, now: io.now },
     wanted: lazy(() => (compiled ? wantedBy(compiled) : new Map<string, string[]>())),
-    pinned: new Set(compiled?.accounts.pinned.map(({ member }) => member)),
+    pinned: new Map(compiled?.accounts.pinned.map(({ member, id }) => [member, id])),
+    matters: compiled && forPlan ? mattersTo(compiled) : undefined,
+    respell: compiled && ((snapshot) => inNamesOf(compiled, snapshot)),
     notice: named ? (message) => notice(`${system.name}: ${message}`) : notice,
   };
 }
@@ -62,17 +67,26 @@ export function providerContext(
 export type LiveReader = (system: Target) => Promise<Snapshot>;
 
 /** Gives each system's live state: from a snapshot file if one is named, else from its provider. */
-export function liveReader(context: Context, checkout: Checkout, file?: string, trusted?: ConfigFile): LiveReader {
+export function liveReader(
+  context: Context,
+  checkout: Checkout,
+  file?: string,
+  trusted?: ConfigFile,
+  forPlan = false,
+): LiveReader {
   if (file !== undefined) {
     const snapshotOf = parseSnapshots(
       () => readNamedFile(resolve(context.cwd, file), file),
       file,
       chosen(context, checkout.config.systems),
     );
-    return ({ name }) => Promise.resolve(name).then(snapshotOf);
+    return async (system) => {
+      const snapshot = await Promise.resolve(system.name).then(snapshotOf);
+      return 'desired' in system ? inNamesOf(system, snapshot) : snapshot;
+    };
   }
   return async (system) => {
-    const reader = await openReader(providerContext(context, checkout, system, trusted));
+    const reader = await openReader(providerContext(context, checkout, system, trusted, forPlan));
     try {
       return await reader.read();
     } finally {

@@ -30,7 +30,8 @@ export function openRunner(context: Context, checkout: Checkout, auditLog: strin
   let interrupt: AbortSignal | undefined;
 
   async function connect(system: System): Promise<Writer> {
-    const writer = await openWriter({ ...providerContext(context, checkout, system), interrupt: () => interrupt });
+    const settings = providerContext(context, checkout, system, checkout.config, true);
+    const writer = await openWriter({ ...settings, interrupt: () => interrupt });
     writers.push(writer);
     return writer;
   }

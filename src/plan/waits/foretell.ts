@@ -17,7 +17,7 @@ function blockOldNames(steps: Steps, renames: Rename[]): Steps {
   function blocked(name: string, at: Place | undefined): string | undefined {
     const message = byOldName.get(name);
     const instead = isTeam(name)
-      ? '. To move to a new team instead, declare the other as an empty Team'
+      ? `. To move to a new team instead, ${documents.teams.get(name)?.ids ? 'delete the id of this one and ' : ''}declare the other as an empty Team`
       : created.has(name)
         ? '. To move to a new user instead, create that one first'
         : '';
@@ -63,6 +63,7 @@ export function withHeld(steps: Steps, held: ReadonlyMap<Step, string>): Steps {
 
 const nothingIsAmiss = (steps: Steps) =>
   steps.skippedEdits.length + steps.before.inventory.renamed.size + createdBy(steps).length === 0 &&
+  steps.definitions.every(willBeSent) &&
   steps.changes.every(willBeSent) &&
   absentContainers(steps).length === 0;
 

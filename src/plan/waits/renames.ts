@@ -68,7 +68,7 @@ function namesInQuestion(steps: Steps, rejected: ReadonlySet<string>) {
     if (model.memberKinds.has(kindOf(name))) return !knowsMember(inventory, name) && !teamInPlaceOf(before, name);
     return !knowsResource(inventory, splitGrant(model, `any:${name}`));
   });
-  const unknown = new Set(absentContainers(steps));
+  const unknown = new Set([...absentContainers(steps), ...[...created].filter((name) => inventory.renamed.has(name))]);
   const revoked = new Map<string, Mention[]>();
   for (const change of changes) {
     const { member } = change;
@@ -102,7 +102,7 @@ export function findRenames(steps: Steps, rejected: ReadonlySet<string>): Rename
   const { before, desired, desiredAtBase, documents, accounts } = steps;
   const { model, inventory } = before;
   const { unknown, revoked, created } = namesInQuestion(steps, rejected);
-  if (unknown.size === 0 || revoked.size === 0) return [];
+  if (unknown.size === 0 || revoked.size + inventory.renamed.size === 0) return [];
   const names = new Set([...unknown, ...revoked.keys()]);
   const [wanted, lapsed] = [partsOf(model, desired.bindings, names), partsOf(model, desired.lapsed, names)];
   const atBase = desiredAtBase && partsOf(model, desiredAtBase.bindings, names);

@@ -12,14 +12,16 @@ export interface RoleRecord {
 
 export interface MemberRecord {
   id: number;
+  username?: string;
   email?: string;
-  /** All that an invited member has. */
+  /** All that an invited member has. One who has joined may have another `email`. */
   invitation_email?: string;
   invitation_state?: string;
   role: RoleRecord;
 }
 
 export interface TeamRecord {
+  id?: number;
   canonical: string;
   name: string;
   owner?: { username?: string } | null;

@@ -7,7 +7,7 @@ import { bindingsOf, readOrganization, readPeople } from './read';
 import { organizationWriter } from './writes';
 
 export const connect: Connect<{ org: string; url?: string }> = (context) => {
-  const { config, model, env, wanted } = context;
+  const { config, model, env, wanted, respell = (snapshot: Snapshot) => snapshot } = context;
   const token = requireSecret(env, 'CY_API_KEY', 'an API key of the organisation');
   const client = createClient({
     ...context,
@@ -28,9 +28,10 @@ export const connect: Connect<{ org: string; url?: string }> = (context) => {
     async read() {
       const { snapshot, people, roles } = await readOrganization(client, base);
       last = { snapshot, writer: organizationWriter(client, base, people, roles, startingRoles) };
-      return { ...snapshot, source: `the organisation ${config.org} at ${client.address}` };
+      return respell({ ...snapshot, source: `the organisation ${config.org} at ${client.address}` });
     },
-    readAdmins: async () => ({ ...last.snapshot, bindings: bindingsOf(await readPeople(client, base, makesAdmins)) }),
+    readAdmins: async () =>
+      respell({ ...last.snapshot, bindings: bindingsOf(await readPeople(client, base, makesAdmins)) }),
     async write({ definitions: [definition], changes: [change] }) {
       if (!definition) return last.writer.change(change!);
       const result = await last.writer.define(definition);

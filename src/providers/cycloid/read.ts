@@ -15,6 +15,7 @@ import {
   type SeatRecord,
   type TeamRecord,
 } from './api';
+import { addressOf, declinedAmong, directoryOf, hasDeclined } from './directory';
 
 const MANAGED = 'the organisation is managed by its OIDC provider';
 
@@ -22,16 +23,6 @@ export interface People {
   members: MemberRecord[];
   teams: (TeamRecord & { seats: SeatRecord[] })[];
 }
-
-const addressOf = ({ id, email, invitation_email }: SeatRecord) =>
-  `user:${(email || invitation_email || `member-${id}`).toLowerCase()}`;
-
-export const addressesOf = ({ members }: People): Map<number, string> =>
-  new Map(members.map((member) => [member.id, addressOf(member)]));
-
-/** A seat may lack the address of someone who is only invited. */
-export const holderOf = (seat: SeatRecord, addresses: Map<number, string>): string =>
-  (seat.email || seat.invitation_email ? undefined : addresses.get(seat.id)) ?? addressOf(seat);
 
 /** The members of each team are listed, because the preview that comes with it stops at six. */
 export async function readPeople(
@@ -52,11 +43,14 @@ export async function readPeople(
   return { members, teams };
 }
 
+/** A declined invitation cannot be accepted, so neither its role nor its seats give anything. */
 export function bindingsOf(people: People, locked?: string): Binding[] {
-  const addresses = addressesOf(people);
+  const { holderOf } = directoryOf(people.members);
+  const present = people.members.filter((member) => !hasDeclined(member));
   const waiting = new Set(
-    people.members.filter(({ invitation_state: state }) => state && state !== 'accepted').map(addressOf),
+    present.filter(({ invitation_state: state }) => state && state !== 'accepted').map(addressOf),
   );
+  const declined = new Set(declinedAmong(people.members).map(addressOf));
   const bind = (member: string, grant: string): Binding => ({
     member,
     grant,
@@ -65,12 +59,12 @@ export function bindingsOf(people: People, locked?: string): Binding[] {
     ordinary: locked ? true : undefined,
   });
   return [
-    ...people.members
-      .filter(({ invitation_state }) => invitation_state !== 'declined')
-      .map((member) => bind(addressOf(member), `${member.role.canonical}:org`)),
+    ...present.map((member) => bind(addressOf(member), `${member.role.canonical}:org`)),
     ...people.teams.flatMap(({ canonical, roles, seats }) => [
       ...(roles ?? []).map((role) => bind(`team:${canonical}`, `${role.canonical}:org`)),
-      ...seats.map((seat) => bind(holderOf(seat, addresses), `member:team:${canonical}`)),
+      ...seats
+        .map(holderOf)
+        .flatMap((member) => (declined.has(member) ? [] : bind(member, `member:team:${canonical}`))),
     ]),
   ];
 }
@@ -103,17 +97,25 @@ export async function readOrganization(
   const locked = isRecord(settings) && settings.oidc_managed === true ? MANAGED : undefined;
   // An API key may belong to no member, and then there is no caller to protect.
   const me = dataOf((await client.read('GET', '/user')).json);
+  const { aliases, callerOf } = directoryOf(people.members);
 
   const snapshot: Snapshot = {
     formatVersion: FORMAT_VERSION,
-    caller: isRecord(me) && typeof me.email === 'string' ? `user:${me.email}` : undefined,
+    caller: isRecord(me) ? callerOf(me) : undefined,
+    aliases,
     invites: true,
     teams: people.teams.map(({ canonical }) => `team:${canonical}`),
+    teamDetails: people.teams.map(({ canonical, id, name }) => ({
+      team: `team:${canonical}`,
+      id: id?.toString(),
+      displayName: name,
+    })),
     roles: roles.map(toRole),
     permissions: catalogue.length > 0 ? catalogue.map(({ code }) => code) : undefined,
-    failedInvitations: people.members
-      .filter(({ invitation_state }) => invitation_state === 'declined')
-      .map((member) => ({ member: addressOf(member), reason: 'it was declined' })),
+    failedInvitations: declinedAmong(people.members).map((member) => ({
+      member: addressOf(member),
+      reason: 'it was declined',
+    })),
     unwritable: locked ? [{ reason: locked }] : undefined,
     warnings:
       oidc.status === 403

@@ -5,7 +5,8 @@ import { effectiveRules } from '../../models/roles';
 import type { WriteResult } from '../provider';
 import { restWriter, route } from '../rest';
 import { dataOf, hasText, isMember, type RoleRecord, type TeamRecord } from './api';
-import { addressesOf, holderOf, type People } from './read';
+import { addressOf, directoryOf, hasDeclined } from './directory';
+import type { People } from './read';
 
 const roleIn = (grant: string) => grant.slice(0, grant.lastIndexOf(':'));
 
@@ -17,11 +18,10 @@ export function organizationWriter(
   startingRoles: (team: string) => string[],
 ) {
   const send = restWriter(client, 'CY_API_KEY');
-  const addresses = addressesOf(people);
-  const ids = new Map([...addresses].map(([id, member]) => [member, id]));
+  const { memberAt, holderOf } = directoryOf(people.members);
   const seatIds = new Map(
     people.teams.flatMap(({ canonical, seats }) =>
-      seats.map((seat) => [`${holderOf(seat, addresses)} team:${canonical}`, seat.id]),
+      seats.map((seat) => [`${holderOf(seat)} team:${canonical}`, seat.id]),
     ),
   );
   const teams = new Map<string, TeamRecord>(people.teams.map((team) => [team.canonical, team]));
@@ -47,7 +47,7 @@ export function organizationWriter(
       const held = startingRoles(`team:${canonical}`)
         .map(roleIn)
         .filter((role) => roles.has(role));
-      return saveTeam('POST', `${base}/teams`, { canonical, name: canonical }, held);
+      return saveTeam('POST', `${base}/teams`, { canonical, name: definition.displayName ?? canonical }, held);
     }
     const rules = effectiveRules(definition.spec.rules).map(({ action, resources }) => ({
       action,
@@ -82,10 +82,12 @@ export function organizationWriter(
   async function setMemberRole({ action, member, grant }: Change): Promise<WriteResult> {
     const body = { role_canonical: roleIn(grant) };
     const pathOf = (id: number) => base + route`/members/${id}`;
+    const known = memberAt(member);
     if (action !== 'add')
-      return action === 'remove'
-        ? send('DELETE', pathOf(ids.get(member)!))
-        : send('PUT', pathOf(ids.get(member)!), body);
+      return action === 'remove' ? send('DELETE', pathOf(known!.id)) : send('PUT', pathOf(known!.id), body);
+    // Inviting an existing member sends nothing, and whoever declined is still listed as one.
+    const cleared = known && hasDeclined(known) ? await send('DELETE', pathOf(known.id)) : undefined;
+    if (cleared && cleared.status !== 'done') return cleared;
     const result = await send('POST', `${base}/members`, { email: nameOf(member), ...body });
     const invited = dataOf(result.json);
     // Inviting someone who has joined in the meantime succeeds, and keeps their old role.
@@ -98,9 +100,11 @@ export function organizationWriter(
     const team = seatOf(step.grant);
     if (!team) return isTeam(step.member) ? setTeamRole(step) : setMemberRole(step);
     const seats = base + route`/teams/${nameOf(team)}/members`;
+    const known = memberAt(step.member);
+    const holder = known && !hasDeclined(known) ? addressOf(known) : step.member;
     return step.action === 'add'
-      ? send('POST', seats, { email: nameOf(step.member) })
-      : send('DELETE', seats + route`/${seatIds.get(`${step.member} ${team}`)!}`);
+      ? send('POST', seats, { email: nameOf(holder) })
+      : send('DELETE', seats + route`/${seatIds.get(`${holder} ${team}`)!}`);
   }
 
   return { define, change };

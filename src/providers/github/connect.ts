@@ -1,54 +1,55 @@
-import { isTeam, nameOf } from '../../core/binding';
-import { memoize } from '../../core/collections';
 import type { Snapshot } from '../../core/snapshot';
 import type { Connect } from '../provider';
-import { openApi, type GitHubKeys } from './api';
-import { graphReader, type TeamNode, type UserNode } from './graph';
-import { findUser, readOrganization } from './read';
-import { idsOf, memberBindings, toSnapshot } from './snapshot';
+import { openApi, type Api, type GitHubKeys } from './api';
+import { openGraph } from './graph';
+import { openLookUps } from './look-ups';
+import type { Organization } from './organization';
+import { readOrganization, type Source } from './read';
+import { readBack } from './read-back';
+import { toSnapshot } from './snapshot';
+import { teamKeys } from './team-keys';
+import { memberBindings } from './user-bindings';
 import { organizationWriter } from './writes';
 
+/** Whoever has an App's key can make a token with all of its permissions, whatever rbac asks for. */
+async function writingPermissions({ app }: Api): Promise<string[] | undefined> {
+  const permissions = Object.entries((await app?.installation())?.permissions ?? {});
+  const writing = permissions.filter(([, level]) => level !== 'read').map(([name]) => name);
+  return writing.length > 0 ? writing.sort() : undefined;
+}
+
 export const connect: Connect<GitHubKeys> = (context) => {
-  const [org, wanted] = [context.config.org, context.wanted()];
-  const api = openApi(context);
-  const lookUp = memoize((member: string) => findUser(api, nameOf(member)));
-  let last: { snapshot: Snapshot; writer: ReturnType<typeof organizationWriter> };
-
-  /** A team goes by its slug. GitHub turns the dots of a name into hyphens there, so policies may use the name instead. */
-  function keyOf({ slug, name }: TeamNode): string {
-    const [bySlug, byName] = [`team:${slug.toLowerCase()}`, `team:${name.toLowerCase()}`];
-    return wanted.has(byName) && !wanted.has(bySlug) ? byName : bySlug;
-  }
-
-  /** GitHub has no directory to read, so each newcomer is looked up. So is an invited person whose ID matters. */
-  async function newcomers({ bindings, ids = [] }: Snapshot): Promise<Pick<Snapshot, 'unknownMembers' | 'ids'>> {
-    const seen = new Set(
-      bindings.filter((binding) => !binding.state || !context.pinned?.has(binding.member)).map(({ member }) => member),
-    );
-    const [unknownMembers, users]: [string[], UserNode[]] = [[], []];
-    for (const member of [...wanted.keys()].filter((member) => !isTeam(member) && !seen.has(member))) {
-      const found = await lookUp(member);
-      if (found) users.push(found);
-      else unknownMembers.push(member);
-    }
-    return { unknownMembers, ids: [...ids, ...idsOf(users)] };
-  }
+  const [api, keyOf, warnings] = [openApi(context), teamKeys(context.wanted()), new Set<string>()];
+  const warn = (message: string) => void warnings.add(message);
+  const source: Source = { api, context, keyOf, warn, graph: openGraph(api, warn) };
+  const lookUps = openLookUps(source);
+  let last: { organization: Organization; snapshot: Snapshot; writer: ReturnType<typeof organizationWriter> };
 
   return {
     batchSize: 1,
+    idOf: lookUps.idOf,
     async read() {
-      const organization = await readOrganization(api, org);
-      const found = toSnapshot(org, organization, keyOf);
+      warnings.clear();
+      const organization = await readOrganization(source);
+      const found = await lookUps.completed(toSnapshot(api.org, organization, keyOf));
       const snapshot = {
         ...found,
-        source: `the organisation ${org} at ${api.rest.address}`,
-        invites: !api.server,
-        ...(await newcomers(found)),
+        source: `the organisation ${api.org} at ${api.rest.address}`,
+        warnings: [...warnings, ...found.warnings!],
+        keyCanWrite: await writingPermissions(api),
       };
-      last = { snapshot, writer: organizationWriter(api, context, organization, keyOf) };
+      last = { organization, snapshot, writer: organizationWriter(source, organization) };
       return snapshot;
     },
-    readAdmins: async () => ({ ...last.snapshot, bindings: memberBindings(await graphReader(api, org, []).members()) }),
+    async readBack(steps) {
+      await readBack(source, last.organization, steps);
+      const { bindings, teams } = toSnapshot(api.org, last.organization, keyOf);
+      return { ...last.snapshot, bindings, teams };
+    },
+    readAdmins: async () => ({
+      ...last.snapshot,
+      bindings: memberBindings(await source.graph.members(), last.organization.teams),
+    }),
     write: ({ definitions: [team], changes: [change] }) =>
       team?.kind === 'Team' ? last.writer.createTeam(team) : last.writer.change(change!),
   };

@@ -2,50 +2,12 @@ import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import { pageGuard } from '../../io/http/client';
 import { PERMISSIONS_HINT, type Api } from './api';
-import {
-  MEMBERS,
-  organizationQuery,
-  REPOSITORIES,
-  REPOSITORY_LISTS,
-  repositoryQuery,
-  TEAM_LISTS,
-  teamQuery,
-  TEAMS,
-  type Listing,
-} from './queries';
-
-export interface UserNode {
-  login: string;
-  databaseId?: number | null;
-}
-
-export interface MemberEdge {
-  role: string;
-  node: UserNode;
-}
-
-export interface TeamNode {
-  databaseId: number;
-  slug: string;
-  name: string;
-  description: string | null;
-  parentTeam: { slug: string } | null;
-  members: MemberEdge[];
-  invitations: { node: { invitee: { login: string } | null } }[];
-  repositories: { permission: string; node: { name: string; owner: { login: string } } }[];
-}
-
-export interface CollaboratorEdge {
-  permission: string;
-  node: UserNode;
-  permissionSources: { permission: string; roleName: string | null; source: { __typename: string } }[] | null;
-}
-
-export interface RepositoryNode {
-  name: string;
-  isArchived: boolean;
-  collaborators: CollaboratorEdge[];
-}
+import { ask, dig } from './ask';
+import { isAdvisoryFork } from './names';
+import type { MemberEdge, Repository, TeamNode } from './organization';
+import { sizer, type PageSize, type Sizer } from './page-sizes';
+import { ACCESS, COLLABORATORS, INVITED, MEMBERS, REPOSITORY, SEATS, TEAM } from './queries';
+import { pageQuery, partsQuery, withLists, type Listing, type Owner, type Part } from './queries';
 
 interface Page {
   totalCount: number;
@@ -53,68 +15,120 @@ interface Page {
   edges: unknown[];
 }
 
+type Node = Record<string, unknown>;
+
+/** A list that is being read. `take` adds a page, and gives the cursor of the next if there is one. */
+interface Reading {
+  edges: unknown[];
+  take: (page: unknown) => string | undefined;
+}
+
+/** A part that is still to be asked for, and where its answer goes. */
+interface Pending extends Part, Reading {
+  node?: unknown;
+}
+
+/** An inner list longer than this is rare, and the rest of it costs only a share of one more request. */
+const SHORT_LIST = 8;
+
 export const hidden = (what: string): never =>
-  fail('ProviderError', `GitHub did not show all of ${what}`, undefined, PERMISSIONS_HINT);
+  fail('ProviderError', `GitHub did not show all of ${what} (POST /graphql)`, undefined, PERMISSIONS_HINT);
 
-const dig = (value: unknown, ...path: string[]): unknown =>
-  path.reduce((at, key) => (isRecord(at) ? at[key] : undefined), value);
+export type Graph = ReturnType<typeof openGraph>;
 
-/** The organisation through GraphQL, with every list, nested or not, read to its end. */
-export function graphReader(api: Api, org: string, warnings: string[]) {
-  async function allEdges<T>(
-    what: string,
-    fetch: (after: string | null) => Promise<unknown>,
-    first?: unknown,
-  ): Promise<T[]> {
-    const edges: T[] = [];
-    const checkCursor = pageGuard(api.rest.address);
-    for (let found = first === undefined ? await fetch(null) : first; ;) {
+/** The organisation through GraphQL, with every list, nested or not, read to its end. Doubts go to `warn`. */
+export function openGraph(api: Api, warn: (message: string) => void) {
+  const { org } = api;
+  const sizers = {
+    members: sizer({ outer: 100, inner: 1 }, 1),
+    team: sizer({ outer: 50, inner: 64 }, SHORT_LIST),
+    repository: sizer({ outer: 100, inner: 32 }, SHORT_LIST),
+    parts: sizer({ outer: 20, inner: 100 }, 100),
+  };
+
+  function reading(what: string): Reading {
+    const [edges, checkCursor] = [[] as unknown[], pageGuard(`POST ${api.graphql.address}/graphql`)];
+    function take(found: unknown): string | undefined {
       const page = found as Page | null | undefined;
       if (!page?.pageInfo || !Array.isArray(page.edges) || !page.edges.every((edge) => isRecord(edge) && edge.node))
         return hidden(what);
-      edges.push(...(page.edges as T[]));
-      if (page.pageInfo.hasNextPage) found = await fetch(checkCursor(page.pageInfo.endCursor) ?? hidden(what));
-      else {
-        if (edges.length < page.totalCount)
-          warnings.push(`GitHub counts ${page.totalCount} ${what}, and showed ${edges.length}`);
-        return edges;
+      edges.push(...page.edges);
+      if (page.pageInfo.hasNextPage) return checkCursor(page.pageInfo.endCursor) ?? hidden(what);
+      if (edges.length < page.totalCount) warn(`GitHub counts ${page.totalCount} ${what}, and showed ${edges.length}`);
+      return undefined;
+    }
+    return { edges, take };
+  }
+
+  async function allOf(name: string, sizes: Sizer, listingFor: (size: PageSize) => Listing): Promise<unknown[]> {
+    const what = `${name} of ${org}`;
+    const { edges, take } = reading(what);
+    let after: string | undefined;
+    do {
+      const asked = await ask(api, `the ${what}`, sizes, (size) => pageQuery(org, listingFor(size), size.outer, after));
+      after = take(dig(asked.answer, listingFor(asked.size).field));
+    } while (after !== undefined);
+    return edges;
+  }
+
+  const pending = (part: Part): Pending => ({
+    ...part,
+    ...reading(`${part.listing?.field} of the ${part.owner.kind} ${part.name}`),
+  });
+
+  /** Reads these lists to their ends, many in one request. */
+  async function finish(parts: Pending[]): Promise<void> {
+    for (const queue = [...parts]; queue.length > 0;) {
+      const queryFor = ({ outer, inner }: PageSize) => partsQuery(org, queue.slice(0, outer), inner);
+      const { answer, size } = await ask(api, `the ${queue[0]!.owner.field} of ${org}`, sizers.parts, queryFor);
+      for (const [index, part] of queue.splice(0, size.outer).entries()) {
+        part.node = dig(answer, `part${index}`) ?? hidden(`the ${part.owner.kind} ${part.name}`);
+        part.after = part.listing && part.take(dig(part.node, part.listing.field));
+        if (part.after !== undefined) queue.push(part);
       }
     }
   }
 
-  const ofOrganization = <T>(listing: Listing, what: string) =>
-    allEdges<T>(`${what} of ${org}`, async (after) =>
-      dig(await api.graphql(organizationQuery(listing), { org, after }), 'organization', listing.field),
+  const ownersOf = async (owner: Owner, lists: Listing[]) =>
+    (await allOf(owner.field, sizers[owner.kind], (size) => withLists(owner, lists, size))).map(
+      (edge) => dig(edge, 'node') as Node,
     );
 
-  /** The first page of each nested list came with its node. */
-  async function nodes<T>(
-    outer: Listing,
-    kind: 'team' | 'repository',
-    lists: Listing[],
-    query: (listing: Listing) => string,
-  ): Promise<T[]> {
-    const found = (await ofOrganization<{ node: Record<string, unknown> }>(outer, outer.field)).map(({ node }) => node);
-    for (const node of found) {
-      const name = String(node.slug ?? node.name);
-      for (const listing of lists) {
-        const fetch = async (after: string | null) =>
-          dig(await api.graphql(query(listing), { org, name, after }), 'organization', kind, listing.field);
-        const absent = api.server && listing.field === 'invitations' && !node.invitations;
-        node[listing.field] = absent
-          ? []
-          : await allEdges(`${listing.field} of the ${kind} ${name}`, fetch, node[listing.field] ?? null);
-      }
-    }
-    return found as T[];
+  /** The first page of each list came with its node. Puts the whole list in its place. */
+  async function complete<T>(nodes: Node[], owner: Owner, lists: Listing[]): Promise<T[]> {
+    const parts = nodes.flatMap((node) =>
+      lists.map((listing) => {
+        const part = pending({ owner, name: String(node[owner.key]), listing });
+        part.after = part.take(node[listing.field]);
+        node[listing.field] = part.edges;
+        return part;
+      }),
+    );
+    await finish(parts.filter(({ after }) => after !== undefined));
+    return nodes as T[];
   }
 
   return {
     async members(): Promise<MemberEdge[]> {
-      const edges = await ofOrganization<MemberEdge>(MEMBERS, 'members');
+      const edges = (await allOf('members', sizers.members, () => MEMBERS)) as MemberEdge[];
       return edges.every(({ role }) => role) ? edges : hidden(`the roles in ${org}`);
     },
-    teams: () => nodes<TeamNode>(TEAMS, 'team', TEAM_LISTS, teamQuery),
-    repositories: () => nodes<RepositoryNode>(REPOSITORIES, 'repository', REPOSITORY_LISTS, repositoryQuery),
+    /** A team has invitations only where the organisation has. */
+    async teams(anyInvited: boolean): Promise<TeamNode[]> {
+      const lists = anyInvited ? [SEATS, INVITED, ACCESS] : [SEATS, ACCESS];
+      return complete(await ownersOf(TEAM, lists), TEAM, lists);
+    },
+    /** `seen` counts the forks of advisories too. */
+    async repositories(): Promise<{ repositories: Repository[]; seen: number }> {
+      const all = await ownersOf(REPOSITORY, [COLLABORATORS]);
+      const ours = all.filter(({ name }) => !isAdvisoryFork(String(name)));
+      return { repositories: await complete(ours, REPOSITORY, [COLLABORATORS]), seen: all.length };
+    },
+    /** For each part, the plain fields of its owner and the whole of its list. */
+    async parts(parts: Part[]): Promise<{ node?: unknown; edges: unknown[] }[]> {
+      const all = parts.map(pending);
+      await finish(all);
+      return all;
+    },
   };
 }

@@ -5,8 +5,14 @@ config:
   required: [org]
   properties:
     org: { type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9._-]*$', description: The name of the organisation. }
-    url: { type: string, minLength: 1, description: 'For Enterprise Server: https://HOST/api/v3.' }
+    url:
+      {
+        type: string,
+        minLength: 1,
+        description: 'For Enterprise Server, https://HOST/api/v3; for ghe.com, https://api.NAME.ghe.com.',
+      }
 init:
   example: { org: your-org }
   flags: { org: the organisation, url: "the address of the provider's API" }
-credential: { variable: GITHUB_TOKEN }
+credential: { variable: GITHUB_TOKEN, also: [GITHUB_APP_ID, GITHUB_APP_PRIVATE_KEY] }
+accountIds: true

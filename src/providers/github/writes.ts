@@ -1,13 +1,14 @@
 import { isTeam, nameOf, type Change } from '../../core/binding';
 import { isRecord } from '../../core/collections';
 import type { Definition } from '../../core/snapshot';
+import { teamSlug } from '../../core/text';
 import { splitGrant } from '../../models/grants';
-import type { ProviderContext, WriteResult } from '../provider';
+import type { WriteResult } from '../provider';
 import { restWriter, route, type Sent } from '../rest';
-import type { Api, GitHubKeys } from './api';
-import type { TeamNode } from './graph';
-import type { Organization } from './read';
-import { repo, user } from './snapshot';
+import { repo, user } from './names';
+import { teamNodeOf, type Organization, type TeamRecord } from './organization';
+import type { Source } from './read';
+import { enterpriseMembers } from './user-bindings';
 
 /** Two levels have other names in a write. */
 const PERMISSIONS: Record<string, string> = { read: 'pull', write: 'push' };
@@ -16,24 +17,18 @@ const PERMISSIONS: Record<string, string> = { read: 'pull', write: 'push' };
 export const pauseBetweenWrites = (address: string): number =>
   /(^|\.)(github|ghe)\.com$/.test(new URL(address).hostname) ? 1000 : 0;
 
-export function organizationWriter(
-  api: Api,
-  { config, model, sleep }: ProviderContext<GitHubKeys>,
-  organization: Organization,
-  keyOf: (team: TeamNode) => string,
-) {
-  const org = config.org;
-  const { caller, members, repositories } = organization;
-  const teams = new Map(organization.teams.map((team) => [keyOf(team), { id: team.databaseId, slug: team.slug }]));
-  const joined = new Set(members.map(({ node }) => user(node.login)));
-  const invitations = new Map(
-    repositories.flatMap(({ name, invitations }) =>
-      invitations.flatMap(({ id, invitee, expired }) =>
-        invitee && !expired ? [[`${user(invitee.login)} ${repo(name)}`, id] as const] : [],
-      ),
-    ),
-  );
-  const [request, pause] = [restWriter(api.rest, 'GITHUB_TOKEN'), pauseBetweenWrites(api.rest.address)];
+/** A team that it creates is added to `organization`, so that it can be read back. */
+export function organizationWriter({ api, context: { model, sleep }, keyOf }: Source, organization: Organization) {
+  const { org } = api;
+  const { caller, members } = organization;
+  const teams = new Map(organization.teams.map((team) => [keyOf(team), team]));
+  const repositories = new Map(organization.repositories.map((repository) => [repo(repository.name), repository]));
+  const [joined, ofEnterprise] = [
+    new Set(members.map(({ node }) => user(node.login))),
+    enterpriseMembers(organization.teams),
+  ];
+  const request = restWriter(api.rest, api.app ? 'GITHUB_APP_PRIVATE_KEY' : 'GITHUB_TOKEN');
+  const pause = pauseBetweenWrites(api.rest.address);
   let capped: WriteResult | undefined;
 
   async function send(method: string, path: string, body?: object): Promise<Sent> {
@@ -43,18 +38,20 @@ export function organizationWriter(
   const slugOf = (team: string) => teams.get(team)?.slug ?? nameOf(team);
   const teamPath = (team: string) => route`/orgs/${org}/teams/${slugOf(team)}`;
 
-  async function createTeam({ name, description }: Extract<Definition, { kind: 'Team' }>): Promise<WriteResult> {
+  async function createTeam(definition: Extract<Definition, { kind: 'Team' }>): Promise<WriteResult> {
+    const { name, displayName = name, description } = definition;
     // A secret team could be neither a parent nor a child.
-    let result = await send('POST', route`/orgs/${org}/teams`, { name, description, privacy: 'closed' });
+    let result = await send('POST', route`/orgs/${org}/teams`, { name: displayName, description, privacy: 'closed' });
     if (result.status === 'unknown') {
-      const found = await api.rest
-        .read('GET', route`/orgs/${org}/teams/${name.replaceAll('.', '-')}`)
-        .catch(() => undefined);
+      const found = await api.rest.read('GET', route`/orgs/${org}/teams/${teamSlug(name)}`).catch(() => undefined);
       if (found?.status === 200) result = { status: 'done', json: found.json };
     }
     if (result.status !== 'done') return result;
-    if (isRecord(result.json))
-      teams.set(`team:${name}`, { id: Number(result.json.id), slug: String(result.json.slug) });
+    if (isRecord(result.json)) {
+      const team = teamNodeOf(result.json as unknown as TeamRecord);
+      teams.set(`team:${name}`, team);
+      organization.teams.push(team);
+    }
     if (caller === undefined) return result;
 
     // Whoever creates a team becomes its maintainer. If the policies want that, the plan lists it and it comes back.
@@ -75,7 +72,9 @@ export function organizationWriter(
 
   async function setMembership(member: string, role: string | undefined): Promise<WriteResult> {
     const path = route`/orgs/${org}/memberships/${nameOf(member)}`;
-    if (role === undefined) return send('DELETE', path);
+    // An enterprise team keeps its members in, so all that one of them can lose is being an owner.
+    if (role === undefined)
+      return ofEnterprise.has(member) ? send('PUT', path, { role: 'member' }) : send('DELETE', path);
     if (capped && !joined.has(member)) return capped;
     const result = await send('PUT', path, { role });
     if (result.status !== 'rejected' || !/invitation.*limit|limit.*invitation/i.test(result.reason)) return result;
@@ -85,20 +84,24 @@ export function organizationWriter(
     });
   }
 
-  function setCollaborator(member: string, name: string, role: string | undefined): Promise<WriteResult> {
-    const invitation = invitations.get(`${member} ${repo(name)}`);
+  async function setCollaborator(member: string, name: string, role: string | undefined): Promise<WriteResult> {
     const base = route`/repos/${org}/${name}`;
-    if (invitation === undefined)
-      return send(
-        role ? 'PUT' : 'DELETE',
-        base + route`/collaborators/${nameOf(member)}`,
-        role ? { permission: PERMISSIONS[role] ?? role } : undefined,
-      );
-    return send(
-      role ? 'PATCH' : 'DELETE',
-      base + route`/invitations/${invitation}`,
-      role ? { permissions: role } : undefined,
-    );
+    const theirs = repositories
+      .get(repo(name))
+      ?.invitations?.filter(({ invitee }) => invitee && user(invitee.login) === member);
+    const open = theirs?.find(({ expired }) => !expired);
+    if (open) {
+      const path = base + route`/invitations/${open.id}`;
+      return role ? send('PATCH', path, { permissions: role }) : send('DELETE', path);
+    }
+    const path = base + route`/collaborators/${nameOf(member)}`;
+    if (!role) return send('DELETE', path);
+    // An invitation that has expired stands in the way of a new one.
+    for (const { id } of theirs ?? []) {
+      const cleared = await send('DELETE', base + route`/invitations/${id}`);
+      if (cleared.status !== 'done') return cleared;
+    }
+    return send('PUT', path, { permission: PERMISSIONS[role] ?? role });
   }
 
   function change({ action, member, grant }: Change): Promise<WriteResult> {
@@ -107,7 +110,7 @@ export function organizationWriter(
     const put = (path: string, body: object) => (role ? send('PUT', path, body) : send('DELETE', path));
     if (name === undefined) return setMembership(member, role);
     if (type === 'team' && isTeam(member))
-      return send('PATCH', teamPath(member), { parent_team_id: role ? teams.get(resource)?.id : null });
+      return send('PATCH', teamPath(member), { parent_team_id: role ? teams.get(resource)?.databaseId : null });
     if (type === 'team') return put(teamPath(resource) + route`/memberships/${nameOf(member)}`, { role });
     if (!isTeam(member)) return setCollaborator(member, name, role);
     return put(teamPath(member) + route`/repos/${org}/${name}`, { permission: PERMISSIONS[granted] ?? granted });

@@ -15,6 +15,8 @@ import { checkGrantShape, checkIgnoreRule, checkManageRule } from './rule-checks
 export interface Scope {
   /** Why a binding is not ours to change, if it is not. */
   excludes: (member: string, grant: string) => 'ignored' | 'unmanaged' | undefined;
+  /** Whether this grant is ours for any member of a kind. In doubt, it is. */
+  mayManage: (kind: string, grant: string) => boolean;
   /** The patterns of members that `ignore` has. */
   ignoredMembers: string[];
   /** The patterns of grants that `ignore` has for a member. */
@@ -79,7 +81,7 @@ export function scopeOf({ manage, ignore }: SystemSettings, model: Model): Scope
       ? memoize((what: string) => isGrant(what) || isGrant(meantByDefault(model, what) ?? what))
       : isGrant;
     const matches = (who: string, what: string) => isMeant(what) && isMember(who);
-    return { grant, isMember, matches, faults: check(respelt, model) };
+    return { member, grant, isMember, isMeant, matches, faults: check(respelt, model) };
   };
   const [managed, ignored] = [
     manage.map((rule) => compile(rule, checkManageRule)),
@@ -90,6 +92,12 @@ export function scopeOf({ manage, ignore }: SystemSettings, model: Model): Scope
     excludes(member, grant) {
       if (ignored.some(({ matches }) => matches(member, grant))) return 'ignored';
       return managed.length === 0 || managed.some(({ matches }) => matches(member, grant)) ? undefined : 'unmanaged';
+    },
+    mayManage(kind, grant) {
+      const meansAll = (member = '*') => member === '*' || member === `${kind}:*`;
+      const meansSome = (member = '*') => !member.includes(':') || isPattern(kindOf(member)) || kindOf(member) === kind;
+      if (ignored.some(({ member, isMeant }) => meansAll(member) && isMeant(grant))) return false;
+      return managed.length === 0 || managed.some(({ member, isMeant }) => meansSome(member) && isMeant(grant));
     },
     faultsOn: (live) =>
       [...managed, ...ignored].flatMap(({ matches, faults }) =>

@@ -30,6 +30,10 @@ export interface Team extends Named {
   members: Entry[];
   maintainers: Entry[];
   external: boolean;
+  /** What the backend shows for it, if it has to be created. */
+  displayName?: string;
+  /** The backend's stable ID of it: by the name of the system, or under `*` for any. */
+  ids?: Map<string, string>;
 }
 
 export interface Role extends Named {

@@ -51,6 +51,14 @@ export const readPolicy = (reading: SystemReading, node: Node, flat: boolean): P
     return readEntries(reading, itemsOf(field?.node), reading.grant);
   });
 
+function readIds(node: Node | undefined): Team['ids'] {
+  const written = node?.fields
+    ? [...node.fields].map(([system, field]) => [system, field.node] as const)
+    : [['*', node] as const];
+  const ids = written.flatMap(([system, id]) => (textOf(id) ? [[system, textOf(id)!] as const] : []));
+  return ids.length > 0 ? new Map(ids) : undefined;
+}
+
 /** What a team says in any system. */
 export function readTeamBody(reading: Reading, node: Node): Team | undefined {
   const spec = child(node, 'spec');
@@ -66,7 +74,13 @@ export function readTeamBody(reading: Reading, node: Node): Team | undefined {
     reading.diagnostics.push(error('ExternalTeam', message, seated, 'delete the list, or "external: true"'));
   }
   const at = readEntry(reading, child(node, 'metadata', 'name'), prefixed(TEAM, reading.member));
-  return at && { name: nameOf(at.value), at, description: textOf(spec, 'description'), members, maintainers, external };
+  const words = {
+    description: textOf(spec, 'description'),
+    displayName: textOf(spec, 'displayName')?.trim() || undefined,
+  };
+  return (
+    at && { name: nameOf(at.value), at, ...words, ids: readIds(child(spec, 'id')), members, maintainers, external }
+  );
 }
 
 export function readTeam(reading: SystemReading, node: Node): Team | undefined {

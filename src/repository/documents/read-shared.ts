@@ -105,6 +105,7 @@ function readSharedTeam(reading: SharedReading, node: Node): SharedTeam | undefi
   const named = itemsOf(node, 'spec', 'systems').flatMap((item) =>
     typeof item.value === 'string' ? [...reading.systemsAt(item.value, item)] : [],
   );
+  for (const [system, { key }] of child(node, 'spec', 'id')?.fields ?? []) reading.systemsAt(system, key);
   return team && { ...team, systems: new Set(named) };
 }
 

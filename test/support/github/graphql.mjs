@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { buildClientSchema, graphql } from 'graphql';
+import { buildClientSchema, graphql, parse } from 'graphql';
 import { LEVELS } from './organization.mjs';
 
 /** GitHub's published schema. Running a query on it validates the query, and the types of the answer. */
@@ -9,12 +9,23 @@ const schema = buildClientSchema(
   ),
 );
 
-function connection(edges, { first, after }) {
+/** The most nodes that a query could return, counted as GitHub's documentation does. */
+function nodesIn({ selectionSet, arguments: given = [] }) {
+  const first = given.find(({ name }) => name.value === 'first')?.value.value;
+  const inside = (selectionSet?.selections ?? []).reduce((sum, selection) => sum + nodesIn(selection), 0);
+  return first === undefined ? inside : Number(first) * (1 + inside);
+}
+
+export const sizeOf = ({ query }) => nodesIn(parse(query).definitions[0]);
+
+/** `edge` is made only for the entries of the page, and `query` searches the first part of an entry. */
+function connection(entries, { first, after, query }, edge) {
+  const edges = query ? entries.filter(([name]) => name.toLowerCase().includes(query.toLowerCase())) : entries;
   if (!(first >= 1 && first <= 100)) throw new Error('"first" must be from 1 to 100');
   const start = Number(after ?? 0);
   return {
     totalCount: edges.length,
-    edges: edges.slice(start, start + first),
+    edges: edges.slice(start, start + first).map(edge),
     pageInfo: { hasNextPage: start + first < edges.length, endCursor: String(start + first) },
   };
 }
@@ -44,16 +55,14 @@ export function answerQuery(org, { query, variables }, visible) {
     };
   }
 
-  const repository = ({ name, archived, collaborators }) => ({
+  const repository = ({ name, archived, archivedAt = '2020-01-01T00:00:00Z', collaborators }) => ({
     name,
     isArchived: archived,
+    archivedAt: archived ? archivedAt : null,
     owner: { __typename: 'Organization', login: org.login },
     collaborators: (args) =>
-      connection(
-        [...(args.affiliation === 'DIRECT' ? collaborators : org.members)].map(([login, level]) =>
-          collaborator(name, login, level),
-        ),
-        args,
+      connection([...(args.affiliation === 'DIRECT' ? collaborators : org.members)], args, ([login, level]) =>
+        collaborator(name, login, level),
       ),
   });
 
@@ -73,48 +82,46 @@ export function answerQuery(org, { query, variables }, visible) {
         databaseId: found.id,
         slug: found.slug,
         name: found.name,
+        description: found.description,
+        privacy: found.secret ? 'SECRET' : 'VISIBLE',
         parentTeam: found.parent ? { slug: found.parent } : null,
       },
       members: (args) =>
         connection(
-          seated(args.membership)
-            .filter(([login]) => org.members.has(login))
-            .map(seat),
+          seated(args.membership).filter(([login]) => org.members.has(login)),
           args,
+          seat,
         ),
       invitations: (args) =>
         connection(
-          [...found.seats.keys()]
-            .filter((login) => org.invited.has(login))
-            .map((login) => ({ node: { invitee: person(login) } })),
+          [...found.seats].filter(([login]) => org.invited.has(login)),
           args,
+          ([login]) => ({ node: { invitee: person(login) } }),
         ),
       repositories: (args) =>
         connection(
-          [...org.reposOf(found)]
-            .filter(([name]) => visible(name))
-            .map(([name, level]) => ({ node: repository(org.repos.get(name)), permission: permission(level) })),
+          [...org.reposOf(found)].filter(([name]) => visible(name)),
           args,
+          ([name, level]) => ({ node: repository(org.repos.get(name)), permission: permission(level) }),
         ),
     };
   }
 
   const organization = {
     membersWithRole: (args) =>
-      connection(
-        [...org.members].map(([login, role]) => ({ node: person(login), role: role.toUpperCase() })),
-        args,
-      ),
+      connection([...org.members], args, ([login, role]) => ({ node: person(login), role: role.toUpperCase() })),
     teams: (args) =>
       connection(
-        [...org.teams.values()].map((found) => ({ node: team(found) })),
+        [...org.teams].filter(([, { enterprise }]) => !enterprise),
         args,
+        ([, found]) => ({ node: team(found) }),
       ),
-    team: ({ slug }) => team(org.teams.get(slug)),
+    team: ({ slug }) => (org.teams.has(slug) ? team(org.teams.get(slug)) : null),
     repositories: (args) =>
       connection(
-        [...org.repos].filter(([name]) => visible(name)).map(([, found]) => ({ node: repository(found) })),
+        [...org.repos].filter(([name]) => visible(name)),
         args,
+        ([, found]) => ({ node: repository(found) }),
       ),
     repository: ({ name }) => repository(org.repos.get(name)),
   };

@@ -57,14 +57,16 @@ export const repository = (owner, name, more) => ({
   ...more,
 });
 
-export const team = (org, { id, slug, name }) => ({
+export const team = (org, { id, slug, name, description = null, enterprise, secret }) => ({
   ...{
     ...identity(id),
     slug,
     name,
-    description: null,
+    description,
     permission: 'pull',
-    type: 'organization',
+    privacy: secret ? 'secret' : 'closed',
+    parent: null,
+    type: enterprise ? 'enterprise' : 'organization',
     members_count: 0,
     repos_count: 0,
     created_at: AT,
@@ -98,4 +100,43 @@ export const invitation = (login, role, more) => ({
 export const repositoryInvitation = (org, name, { id, login, level, expired = false }) => ({
   ...{ ...identity(id), repository: repository(org, name), invitee: account(login), inviter: account('root') },
   ...{ permissions: level, created_at: AT, expired, ...links('url html') },
+});
+
+/** One repository by itself has more fields than in a list. */
+export const fullRepository = (owner, { id, name, archived }) =>
+  repository(owner, name, {
+    ...{ id, archived, disabled: false, default_branch: 'main', homepage: null, language: null, license: null },
+    ...{ ...links('clone git ssh svn'), mirror_url: null, pushed_at: AT, created_at: AT, updated_at: AT },
+    ...Object.fromEntries(['issues', 'projects', 'wiki', 'pages', 'discussions'].map((what) => [`has_${what}`, false])),
+    ...Object.fromEntries(
+      'size forks forks_count open_issues open_issues_count watchers watchers_count stargazers_count subscribers_count network_count'
+        .split(' ')
+        .map((name) => [name, 0]),
+    ),
+  });
+
+export const organizationRole = (id, name) => ({
+  ...{ id, name, source: 'Predefined', permissions: [], organization: null, created_at: AT, updated_at: AT },
+  ...(name === 'app_manager'
+    ? {}
+    : { base_role: name === 'security_manager' ? 'read' : name.replace('all_repo_', '') }),
+});
+
+export const installation = (org, id, permissions, selected) => ({
+  ...{
+    id,
+    app_id: 1,
+    app_slug: 'rbac',
+    target_id: 1,
+    target_type: 'Organization',
+    account: account(org, 'Organization'),
+  },
+  ...{ permissions, repository_selection: selected ? 'selected' : 'all', events: [], single_file_name: null },
+  ...{
+    created_at: AT,
+    updated_at: AT,
+    suspended_by: null,
+    suspended_at: null,
+    ...links('access_tokens html repositories'),
+  },
 });
