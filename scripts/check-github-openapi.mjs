@@ -41,9 +41,18 @@ function faultsIn(what, content, value) {
   ];
 }
 
+/** What GitHub sends and its description leaves out: where an old name redirects, and refusals of what is not set up. */
+const UNDESCRIBED = [
+  /^200 \/repositories\/\d+$/,
+  /^40[14] \/orgs\/[^/]+\/installation$/,
+  /^403 .*\/team-sync\//,
+  /^400 .*\/external-groups$/,
+];
+
 const operations = new Set();
 const faults = new Set();
 for (const exchange of exchanges) {
+  if (UNDESCRIBED.some((known) => known.test(`${exchange.status} ${exchange.path}`))) continue;
   const { paths } = exchange.server ? server : hosted;
   const method = exchange.method.toLowerCase();
   const template = Object.keys(paths).find(

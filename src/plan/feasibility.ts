@@ -38,9 +38,10 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
     unknowns.set(key, message);
     if (reported.has(message)) return;
     reported.add(message);
-    diagnostics.push(
-      error(code, message, at, suggest[code](name) ?? 'correct it, create it in the backend, or delete this line'),
-    );
+    const hint = inventory.renamed.has(name)
+      ? `it is now called ${inventory.renamed.get(name)}; write that`
+      : suggest[code](name);
+    diagnostics.push(error(code, message, at, hint ?? 'correct it, create it in the backend, or delete this line'));
   }
   const roles = new Set(inventory.roles.map(({ name, resource }) => (resource ? `${name} on ${resource}` : name)));
   const missingTeam = (team: string) => desired.external.has(team) && !knowsTeam(inventory, team);

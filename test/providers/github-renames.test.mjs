@@ -27,6 +27,9 @@ describe('a repository that is renamed', () => {
         [expect.stringMatching(/DELETE .*site.*eve/)],
       ]);
       expect(JSON.stringify(json.changes)).toContain('repo:api seems to be another name of repo:gateway');
+      expect(json.diagnostics).toContainEqual(
+        expect.objectContaining({ hint: 'it is now called repo:gateway; write that' }),
+      );
     },
   );
 });

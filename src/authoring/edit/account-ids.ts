@@ -17,6 +17,9 @@ export interface AccountId {
   id: string;
 }
 
+/** A user whose name can be a person's handle too. */
+const LOGIN = /^user:[a-z0-9][a-z0-9._-]*$/i;
+
 /** Keeps a file well within the limit on its size. */
 const PEOPLE_IN_A_FILE = 2000;
 
@@ -26,7 +29,7 @@ const PEOPLE_IN_A_FILE = 2000;
  */
 export function lacksId({ config, now }: Repository, { name, accounts }: System, member: string): boolean {
   const person = accounts.holders.get(member);
-  if (!person) return member.startsWith('user:') && config.people.length === 0;
+  if (!person) return LOGIN.test(member) && config.people.length === 0;
   return !hasLeft(person, now) && !accounts.former.has(member) && person.accounts.get(name)?.id === undefined;
 }
 

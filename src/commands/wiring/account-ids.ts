@@ -6,6 +6,7 @@ import { compare } from '../../core/text';
 import { changeFiles } from '../../io/files/atomic';
 import { openReader } from '../../providers/registry';
 import { setupOf } from '../../providers/setup';
+import { isUnder } from '../../repository/sources/path-rules';
 import type { System } from '../../repository/system';
 import { openCheckout, type Checkout } from './checkout';
 import type { Context } from './context';
@@ -65,7 +66,7 @@ export async function recordImportedIds(
       folder,
     );
     // With --out, nothing is written anywhere else.
-    const allowed = changes.filter(({ path }) => folder === undefined || path.startsWith(`${folder}/`));
+    const allowed = changes.filter(({ path }) => folder === undefined || isUnder(folder, path));
     changeFiles(checkout.root, allowed);
     return { changes: allowed, diagnostics: [] };
   } catch (cause) {

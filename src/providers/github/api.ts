@@ -28,6 +28,9 @@ export interface GitHubKeys {
   url?: string;
 }
 
+/** Notes something that the read could not see. */
+export type Warn = (message: string) => void;
+
 export interface Api {
   org: string;
   rest: Client;

@@ -1,7 +1,7 @@
 import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import { pageGuard } from '../../io/http/client';
-import { PERMISSIONS_HINT, type Api } from './api';
+import { PERMISSIONS_HINT, type Api, type Warn } from './api';
 import { ask, dig } from './ask';
 import { isAdvisoryFork } from './names';
 import type { MemberEdge, Repository, TeamNode } from './organization';
@@ -37,7 +37,7 @@ export const hidden = (what: string): never =>
 export type Graph = ReturnType<typeof openGraph>;
 
 /** The organisation through GraphQL, with every list, nested or not, read to its end. Doubts go to `warn`. */
-export function openGraph(api: Api, warn: (message: string) => void) {
+export function openGraph(api: Api, warn: Warn) {
   const { org } = api;
   const sizers = {
     members: sizer({ outer: 100, inner: 1 }, 1),

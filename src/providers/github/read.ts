@@ -2,7 +2,7 @@ import { isRecord } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import type { ProviderContext } from '../provider';
 import { route } from '../rest';
-import { PERMISSIONS_HINT, type Api } from './api';
+import { PERMISSIONS_HINT, type Api, type Warn } from './api';
 import type { Graph } from './graph';
 import { invitationsMatter, invitationsTo, readInvitations } from './invitations';
 import { markSynchronised, withKeepers } from './kept-teams';
@@ -16,7 +16,7 @@ export interface Source {
   graph: Graph;
   context: ProviderContext;
   keyOf: KeyOf;
-  warn: (message: string) => void;
+  warn: Warn;
 }
 
 interface Profile {
@@ -89,7 +89,7 @@ export async function readOrganization(source: Source): Promise<Organization> {
   const custom = mayBeEnterprise && (await hasCustomRoles(api, warn));
   const listed = await graph.teams(Boolean(invitations?.length));
   if (custom) await revealCustomRoles(api, listed);
-  const teams = await withKeepers(api, listed);
+  const teams = await withKeepers(api, listed, warn);
   if (mayBeEnterprise) await markSynchronised(api, teamsInQuestion(source, teams), warn);
 
   const [repositories, roles] = [await readRepositories(source, profile), await readRoles(api, warn)];

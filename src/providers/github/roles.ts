@@ -1,6 +1,6 @@
 import { isRecord } from '../../core/collections';
 import { route } from '../rest';
-import type { Api } from './api';
+import type { Api, Warn } from './api';
 import type { AccessEdge, RoleAssignment, TeamNode } from './organization';
 
 interface RoleRecord {
@@ -31,7 +31,7 @@ async function olderSecurityManagers({ rest, org }: Api): Promise<RoleAssignment
 }
 
 /** Who has an organisation role that gives access to every repository. */
-export async function readRoles(api: Api, warn: (message: string) => void): Promise<RoleAssignment[]> {
+export async function readRoles(api: Api, warn: Warn): Promise<RoleAssignment[]> {
   const base = route`/orgs/${api.org}/organization-roles`;
   const { status, json } = await api.rest.read('GET', base);
   const roles = status === 200 && isRecord(json) && Array.isArray(json.roles) ? (json.roles as RoleRecord[]) : [];
@@ -49,7 +49,7 @@ export async function readRoles(api: Api, warn: (message: string) => void): Prom
   return found;
 }
 
-export async function hasCustomRoles({ rest, org }: Api, warn: (message: string) => void): Promise<boolean> {
+export async function hasCustomRoles({ rest, org }: Api, warn: Warn): Promise<boolean> {
   const { status, json } = await rest.read('GET', route`/orgs/${org}/custom-repository-roles`);
   if (status !== 200 && status !== 404)
     warn("the token cannot list custom repository roles, so a team's would be taken for the level that it is built on");
