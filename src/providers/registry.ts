@@ -30,5 +30,5 @@ export async function openWriter(context: ProviderContext): Promise<Writer> {
 /** A connection with no way to write. */
 export async function openReader(context: ProviderContext): Promise<Reader> {
   const { read, idOf, close } = await openWriter({ ...context, readOnly: true });
-  return { read, idOf, close };
+  return { read, close, ...(idOf && { idOf }) };
 }

@@ -102,6 +102,13 @@ describe('a team', () => {
     org.renameTeam('deck-crew', 'Sailors');
     org.teams.get('sailors').seats.set('bob', 'member');
     expect((await space.run('plan')).all).toContain('team:deck-crew seems to be called team:sailors');
+    space.write({ 'policies/x.yaml': team('x', [], { id: { hub: 1 } }) });
+    expect((await space.json('lint')).codes).toEqual(['UnknownSystem']);
+  });
+
+  it('has one ID where it is not shared', async () => {
+    const space = await start([team('crew', [], { id: { gh: 1 } })]);
+    expect((await space.json('lint')).json.diagnostics).toMatchObject([{ hint: 'write the ID alone', file: 'p.yaml' }]);
   });
 });
 

@@ -91,6 +91,7 @@ export function readTeam(reading: SystemReading, node: Node): Team | undefined {
   };
   if (team?.maintainers[0] && !reading.model.teams.maintainers)
     refuse('maintainers', `teams have no maintainers in the ${reading.model.name} model`, 'list them under "members"');
+  if (child(node, 'spec', 'id')?.fields) refuse('id', 'only a shared team has IDs by system', 'write the ID alone');
   refuse('systems', 'only a shared team has "systems"', 'delete the key, or move the team to the shared policies');
   return team;
 }
