@@ -26,6 +26,8 @@ export interface Setup {
   /** True where `init` connects, and writes the keys that the provider's `identify` gives. */
   connects?: boolean;
   credential?: Credential;
+  /** True where it can look up the stable ID of an account. */
+  accountIds?: boolean;
 }
 
 export const DEFAULT_PROVIDER = 'file';

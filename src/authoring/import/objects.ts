@@ -10,9 +10,13 @@ import type { Ground } from './ground';
 const objectsOf = (bindings: Binding[]) => sortedUnique(bindings.flatMap(({ object }) => object ?? []));
 
 /** The hand-made objects that hold people or groups, as a list to paste. */
-function adoptable({ live: { model } }: Ground, all: Binding[]): Diagnostic[] {
+function adoptable({ live: { model, inventory } }: Ground, all: Binding[]): Diagnostic[] {
   const isHandMade = ({ member, foreign, locked, ordinary }: Binding) =>
-    foreign && locked !== undefined && !ordinary && !model.memberKinds.get(kindOf(member))?.service;
+    foreign &&
+    locked !== undefined &&
+    !ordinary &&
+    !inventory.builtinAdmins.has(member) &&
+    !model.memberKinds.get(kindOf(member))?.service;
   const names = objectsOf(all.filter(isHandMade)).map(pathNameIn);
   if (names.length === 0) return [];
   const hint = `to take them over, add this to the provider and import again: adopt: ${JSON.stringify(names).replaceAll('","', '", "')}`;
