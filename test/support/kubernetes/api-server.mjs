@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:https';
@@ -41,7 +42,9 @@ export async function startApiServer(users) {
     child.stderr.on('data', (text) => (log = (log + text).slice(-4000)));
     return Object.assign(child, { closed: once(child, 'close') });
   }
-  const [etcd, key] = [`http://127.0.0.1:${store}`, file('key.pem', tls.key)];
+  const etcd = `http://127.0.0.1:${store}`;
+  const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  const signer = file('signer.pem', privateKey.export({ type: 'sec1', format: 'pem' }));
   const children = [
     run('etcd', {
       'data-dir': join(folder, 'etcd'),
@@ -58,12 +61,12 @@ export async function startApiServer(users) {
       'endpoint-reconciler-type': 'none',
       'secure-port': port,
       'tls-cert-file': file('cert.pem', tls.cert),
-      'tls-private-key-file': key,
+      'tls-private-key-file': file('key.pem', tls.key),
       'token-auth-file': file('tokens.csv', tokens.join('')),
       'authorization-mode': 'RBAC',
       'service-account-issuer': 'https://127.0.0.1',
-      'service-account-key-file': key,
-      'service-account-signing-key-file': key,
+      'service-account-key-file': signer,
+      'service-account-signing-key-file': signer,
       'service-cluster-ip-range': '10.0.0.0/24',
     }),
   ];
