@@ -141,6 +141,15 @@ describe('credentials', () => {
   ])('NO_PROXY=%s', (NO_PROXY, proxied) =>
     expect(proxyFor(new URL('https://a.example.com'), { HTTPS_PROXY: 'p:1', NO_PROXY }) !== undefined).toBe(proxied),
   );
+
+  it.each([
+    ['10.1.2.3', '10.0.0.0/8', false],
+    ['11.1.2.3', '10.0.0.0/8', true],
+    ['[fd00::5]', 'x, fd00::/8', false],
+    ['10.1.2.3', '10.0.0.0/99', true],
+  ])('%s with NO_PROXY=%s', (host, NO_PROXY, proxied) =>
+    expect(proxyFor(new URL(`https://${host}`), { HTTPS_PROXY: 'p:1', NO_PROXY }) !== undefined).toBe(proxied),
+  );
 });
 
 describe('writing', () => {

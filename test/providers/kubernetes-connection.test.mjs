@@ -2,7 +2,9 @@ import { delimiter } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { fromPod } from '../../src/providers/kubernetes/kubeconfig';
 import { workspace } from '../support/cli.mjs';
+import { policy } from '../support/documents.mjs';
 import { base64, client, start, tls } from '../support/kubernetes/cluster.mjs';
+import { proxyTo } from '../support/proxies.mjs';
 
 describe('credentials', () => {
   const plugin = (script) => ({
@@ -35,6 +37,44 @@ describe('credentials', () => {
     ).toBe(0);
   });
 
+  it('show what a plugin says, and its own advice when it fails', async () => {
+    const space = await start([]);
+    const { exec } = plugin('console.error("Run: cloud login"); process.exit(1)');
+    const { all } = await space.run('plan', {
+      env: space.backend.kubeconfig({ exec: { ...exec, installHint: 'brew' } }),
+    });
+    expect(all).toMatch(/^(?![^]*brew)[^]*Run: cloud login/);
+  });
+
+  it('are fetched again when they expire in mid-apply', async () => {
+    let valid = 'token-1';
+    function intercept(call, answer) {
+      if (call.method === 'POST' && call.path.endsWith('rolebindings')) valid = 'token-2';
+      if (call.headers.authorization === `Bearer ${valid}`) call.headers.authorization = 'Bearer root-token';
+      return answer();
+    }
+    const space = await start([policy('p', 'user:ann', 'view:namespace:team-*')], { intercept });
+    const runs = JSON.stringify(space.write({ runs: '' }).path('runs'));
+    const user = plugin(
+      `fs.appendFileSync(${runs}, "x"); console.log(JSON.stringify({status: {token: "token-" + fs.statSync(${runs}).size}}))`,
+    );
+    const { code } = await space.run('apply --yes', { env: space.backend.kubeconfig(user) });
+    expect([code, space.read('runs'), space.backend.store.rolebindings.length]).toEqual([0, 'xx', 2]);
+  });
+
+  it('may be absent behind a gateway, or act as someone else', async () => {
+    const seen = [];
+    function intercept({ headers }, answer) {
+      seen.push([headers.authorization, headers['impersonate-user']].join());
+      headers.authorization = 'Bearer root-token';
+      return answer();
+    }
+    const space = await start([], { intercept });
+    for (const user of [null, { token: 't', as: 'root' }])
+      expect((await space.run('plan', { env: space.backend.kubeconfig(user) })).code).toBe(0);
+    expect([...new Set(seen)]).toEqual([',', 'Bearer t,root']);
+  });
+
   it('come from the pod when asked to', async () => {
     const { dir } = workspace({ token: 'pod-token', 'ca.crt': 'authority' });
     const access = fromPod({ KUBERNETES_SERVICE_HOST: '::1', KUBERNETES_SERVICE_PORT: '6443' }, dir);
@@ -62,5 +102,30 @@ describe('credentials', () => {
     const space = await start([]);
     space.backend.home.write({ config: 'token: [hunter2' });
     expect((await space.run('plan')).all).toMatch(/^(?![^]*hunter2)[^]*not valid YAML/);
+  });
+});
+
+describe('proxies', () => {
+  const through = (space, proxy, host) => {
+    const server = space.backend.url.replace('127.0.0.1', host);
+    const connection = { server, 'certificate-authority-data': base64(tls.cert), 'proxy-url': proxy.url };
+    return space.json('plan', { env: space.backend.kubeconfig(undefined, connection) });
+  };
+
+  it.each(['http', 'socks5'])(
+    'of the kind %s are given the name, and the certificate must be for the address',
+    async (kind) => {
+      const space = await start([]);
+      const proxy = await proxyTo(space.backend.url, kind);
+      for (const host of ['localhost', '127.0.0.1']) expect((await through(space, proxy, host)).code).toBe(0);
+      expect((await through(space, proxy, '127.0.0.2')).codes).toEqual(['InsecureConnection']);
+      expect([...proxy.hosts]).toEqual(['localhost', '127.0.0.1', '127.0.0.2']);
+    },
+  );
+
+  it('from the environment are not used for loopback', async () => {
+    const space = await start([]);
+    const proxy = await proxyTo(space.backend.url, 'http');
+    expect([(await space.run('plan', { env: { HTTPS_PROXY: proxy.url } })).code, proxy.hosts.size]).toEqual([0, 0]);
   });
 });

@@ -29,6 +29,21 @@ export const person = (name) => ({ kind: 'User', name });
 export const [tls, client] = [await certificate(), await certificate('root')];
 export const base64 = (text) => Buffer.from(text).toString('base64');
 
+/** Makes the function that writes a kubeconfig in `home`, and returns the variable that names it. `null` is no user. */
+export const kubeconfigFor =
+  (home, server, ca) =>
+  (user = { token: 'root-token' }, connection = { 'certificate-authority-data': base64(ca) }) => {
+    home.write({
+      config: {
+        'current-context': 'test',
+        contexts: [{ name: 'test', context: { cluster: 'c', user: user ? 'u' : undefined } }],
+        clusters: [{ name: 'c', cluster: { server, ...connection } }],
+        users: [{ name: 'u', user }],
+      },
+    });
+    return { KUBECONFIG: home.path('config') };
+  };
+
 /** A stand-in over TLS, with a few roles. The tokens `root-token`, `low-token` and `master-token` are known to it. */
 export async function cluster({ pageSize = 3, intercept = (_, answer) => answer() } = {}) {
   const users = Object.fromEntries(
@@ -59,31 +74,20 @@ export async function cluster({ pageSize = 3, intercept = (_, answer) => answer(
     rejectUnauthorized: false,
   });
   const home = workspace();
-  function kubeconfig(user = { token: 'root-token' }, connection = { 'certificate-authority-data': base64(tls.cert) }) {
-    const clusters = [{ name: 'c', cluster: { server: server.url, ...connection } }];
-    home.write({
-      config: {
-        'current-context': 'test',
-        contexts: [{ name: 'test', context: { cluster: 'c', user: 'u' } }],
-        clusters,
-        users: [{ name: 'u', user }],
-      },
-    });
-    return { KUBECONFIG: home.path('config') };
-  }
   return {
     ...api,
     ...server,
     bind,
     home,
-    kubeconfig,
+    kubeconfig: kubeconfigFor(home, server.url, tls.cert),
     writes: () => server.requests.filter(({ method, path }) => method !== 'GET' && !path.endsWith('reviews')),
   };
 }
 
 /** A repository with these documents, on a new stand-in. */
-export async function start(documents, options) {
-  const backend = await cluster(options);
+export const start = async (documents, options) => repositoryOn(await cluster(options), documents, options?.keys);
+
+export function repositoryOn(backend, documents, keys) {
   const space = workspace({}, backend.kubeconfig());
   return Object.assign(space, {
     backend,
@@ -91,6 +95,6 @@ export async function start(documents, options) {
       space.write({ 'rbac.yaml': yaml({ provider: { type: 'kubernetes', context: 'test', ...keys }, ...more }) }),
     declare: (...more) => space.write({ 'p.yaml': yaml(ADMINS, ...more) }),
   })
-    .configure(options?.keys)
+    .configure(keys)
     .declare(...documents);
 }

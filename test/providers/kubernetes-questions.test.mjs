@@ -1,0 +1,108 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { toActions, toApiRules } from '../../src/models/kubernetes/rules';
+import { document, policy, team } from '../support/documents.mjs';
+import { person, rule, start } from '../support/kubernetes/cluster.mjs';
+
+const WIDE = [
+  rule(['get', 'list'], [''], ['services', 'nodes']),
+  rule(['list'], ['example.com'], ['gadgets']),
+  { verbs: ['get'], nonResourceURLs: ['/metrics/*'] },
+];
+
+async function holding(grant, more = [], options) {
+  const space = await start([policy('p', 'user:ann', grant), ...more], options);
+  space.backend.put('clusterroles', { metadata: { name: 'wide' }, rules: WIDE });
+  return space;
+}
+
+it.each([
+  ['wide:cluster', 'get:svc', 0],
+  ['wide:cluster', 'get:Service namespace:shop', 0],
+  ['wide:cluster', 'list:gd', 0],
+  ['wide:cluster', 'list:nodes', 0],
+  ['wide:cluster', 'get:/metrics/slis', 0],
+  ['wide:cluster', 'get:/healthz', 2],
+  ['wide:cluster', '*:services', 2],
+  ['wide:cluster', 'any:services', 0],
+  ['wide:cluster', 'get:servces', 1],
+  ['wide:cluster', 'get:widgets', 1],
+  ['wide:namespace:shop', 'list:nodes namespace:shop', 2],
+  ['wide:namespace:shop', 'list:gadgets.example.com namespace:shop', 2],
+  ['edit:cluster', 'update:deployments.apps/scale', 0],
+  ['edit:cluster', '*:deploy', 0],
+  ['edit:cluster', 'get:secrets --name one', 0],
+  ['edit:cluster', 'get:secrets --name two', 2],
+  ['edit:cluster', 'any:secrets', 0],
+  ['system:core-reader:cluster', 'get:*', 0],
+  ['system:core-reader:cluster', '*:*.*', 2],
+  ['cluster-admin:cluster', '*:*.*', 0],
+])('with %s, can %s exits %i', async (grant, question, code) => {
+  expect(await (await holding(grant)).run(`can user:ann ${question}`)).toMatchObject({ code });
+});
+
+it('reads discovery group by group from an older server', async () => {
+  const intercept = (call, answer) => ((call.headers.accept = 'application/json'), answer());
+  expect((await (await holding('wide:cluster', [], { intercept })).run('can user:ann list:gd')).code).toBe(0);
+});
+
+it.each(['update:deployments.apps/scale', 'get:secrets#one', 'any:secrets'])(
+  'fails a test that cannot %s',
+  async (cannot) => {
+    const test = document('AccessTest', 't', { expect: [{ member: 'user:ann', cannot }] });
+    expect((await (await holding('edit:cluster', [test])).json('plan')).refused).toEqual(['AccessTestFailed']);
+  },
+);
+
+it("counts the groups in a user's token when told them, and names the object", async () => {
+  const space = await start([]);
+  space.backend.bind('sre-view', 'view', [{ kind: 'Group', name: 'sre' }], { labels: {} });
+  const ask = (flags) => space.run(`can user:bo get:pods --remote${flags}`);
+  expect(await ask('')).toMatchObject({ code: 2, stdout: expect.stringContaining('team:sre') });
+  expect(await ask(' --group web')).toMatchObject({ code: 2, stdout: expect.not.stringContaining('team:sre') });
+  expect(await ask(' --group web --group sre')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('ClusterRoleBinding sre-view'),
+  });
+});
+
+it('lists apart those whose role allows only some objects', async () => {
+  const space = await start([]);
+  space.backend.bind('editors', 'edit', [person('ann')]);
+  expect((await space.json('who-can get:secrets --remote')).json).toMatchObject({
+    members: [{ member: 'user:root' }],
+    limited: [{ member: 'user:ann', names: ['one'] }],
+  });
+});
+
+it('shows the most sensitive of many permissions first', async () => {
+  const space = await start([team('web', ['user:ann']), policy('p', 'team:web', 'big:namespace:shop')]);
+  const many = Array.from({ length: 30 }, (_, index) => `a${index}`);
+  const rules = [
+    rule(['create'], [''], [...many, 'pods/exec']),
+    rule(['impersonate'], [''], ['serviceaccounts']),
+    rule(['get'], [''], ['secrets']),
+  ];
+  space.backend.put('clusterroles', { metadata: { name: 'big' }, rules });
+  expect((await space.run('plan')).stdout).toMatch(
+    /get:secrets, create:pods\/exec, impersonate:serviceaccounts, create:a0/,
+  );
+});
+
+it('writes rules that mean what was read', () => {
+  const some = (...values) => fc.subarray(values, { minLength: 1 });
+  const onResources = fc.record({
+    verbs: some('get', 'list', '*', 'odd:verb'),
+    apiGroups: some('', 'apps', 'example.com', '*'),
+    resources: some('pods', 'pods/exec', '*/scale', '*'),
+    resourceNames: fc.option(some('one', 'a.b', '*', '50%')),
+  });
+  const onUrls = fc.record({ verbs: some('get', '*'), nonResourceURLs: some('/healthz', '/logs/*', '*') });
+  const actionsOf = (rules) => new Set(toActions(rules).map(({ action }) => action));
+  fc.assert(
+    fc.property(fc.array(fc.oneof(onResources, onUrls), { maxLength: 4 }), (rules) => {
+      expect(actionsOf(toApiRules(toActions(rules)))).toEqual(actionsOf(rules));
+    }),
+    { seed: 14, numRuns: 200 },
+  );
+});

@@ -1,0 +1,155 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { document, policy, yaml } from '../support/documents.mjs';
+import { OURS, person, RBAC, rule } from '../support/kubernetes/cluster.mjs';
+import { hasApiServer } from '../support/kubernetes/programs.mjs';
+import { realCluster } from '../support/kubernetes/real-cluster.mjs';
+
+const PODS = { verb: 'get', resource: 'pods', namespace: 'shop' };
+const IN_SHOP = { namespace: 'shop' };
+
+describe.skipIf(!hasApiServer())('on a real API server', () => {
+  const { list, create, remove, bind, may, settle, start } = realCluster();
+  const subjectsIn = async (namespace) =>
+    Object.fromEntries(
+      (await list('rolebindings', namespace)).map(({ metadata, subjects = [] }) => [
+        metadata.name,
+        subjects.map(({ name }) => name),
+      ]),
+    );
+
+  it('adopts a hand-made binding, offboards one of its subjects and proves it', async () => {
+    await bind('devs', 'view', [person('ann'), person('bob')], IN_SHOP);
+    const space = await start([], { adopt: ['shop/*'] });
+    space.write({ 'p.yaml': null });
+    for (const line of ['import', 'apply --yes', 'plan --detailed-exitcode'])
+      expect(await space.spawn(line)).toMatchObject({ code: 0 });
+    expect(await subjectsIn('shop')).toEqual({ 'rbac:default:clusterrole:view': ['ann', 'bob'] });
+
+    for (const line of ['offboard user:bob', 'apply --yes', 'verify user:bob'])
+      expect(await space.spawn(line)).toMatchObject({ code: 0 });
+    await settle();
+    expect([await may('ann', PODS), await may('bob', PODS)]).toEqual([true, false]);
+  });
+
+  it('explains a binding whose role was deleted, and makes the other removals', async () => {
+    const rules = [
+      rule(['list'], ['', ...RBAC], ['*']),
+      rule(['create', 'update', 'delete'], RBAC, ['rolebindings']),
+      rule(['bind'], RBAC, ['clusterroles'], { resourceNames: ['view'] }),
+    ];
+    await create('clusterroles', { metadata: { name: 'sync' }, rules });
+    await bind('sync', 'sync', [person('low')]);
+    await create('clusterroles', { metadata: { name: 'addon' }, rules: [rule(['get'], [''], ['secrets'])] });
+    await bind('tools', 'addon', [person('kim'), person('lee')], { ...IN_SHOP, labels: OURS });
+    await bind('viewers', 'view', [person('kim'), person('zed')], { ...IN_SHOP, labels: OURS });
+    await remove('clusterroles', { name: 'addon' });
+    const space = await start([policy('p', 'user:kim', ['addon:namespace:shop', 'view:namespace:shop'])]);
+    space.backend.kubeconfig({ token: 'low-token' });
+    const { code, json } = await space.json('apply --yes');
+    expect([code, json.changes]).toMatchObject([
+      4,
+      [
+        { member: 'user:lee', outcome: 'failed', reason: expect.stringMatching(/addon does not exist.*shop\/tools/) },
+        { member: 'user:zed', outcome: 'applied' },
+      ],
+    ]);
+    expect(await subjectsIn('shop')).toEqual({ tools: ['kim', 'lee'], viewers: ['kim'] });
+  });
+
+  it('empties a binding that a finalizer keeps', async () => {
+    await bind('held', 'view', [person('ann')], { ...IN_SHOP, labels: OURS, finalizers: ['example.com/keep'] });
+    const space = await start([]);
+    expect([(await space.run('apply --yes')).code, await subjectsIn('shop')]).toEqual([0, { held: [] }]);
+  });
+
+  it('writes a Role as a ClusterRole, binds it by label, and imports it as it was written', async () => {
+    const rules = [
+      rule(['get'], [''], ['configmaps'], { resourceNames: ['settings'] }),
+      rule(['patch'], ['apps'], ['deployments']),
+    ];
+    const role = document('Role', 'restarter', { description: 'Restarts things', rules });
+    const space = await start([role, policy('p', 'user:ann', 'restarter:namespace:tier=web')]);
+    expect(await space.run('apply --yes')).toMatchObject({ code: 0 });
+    expect((await list('clusterroles')).find(({ metadata }) => metadata.name === 'restarter')).toMatchObject({
+      metadata: { labels: OURS },
+      rules,
+    });
+    await settle();
+    const patch = (namespace) => may('ann', { verb: 'patch', group: 'apps', resource: 'deployments', namespace });
+    expect(await Promise.all(['shop', 'blog', 'ci'].map(patch))).toEqual([true, true, false]);
+    space.write({ 'p.yaml': null });
+    for (const line of ['import', 'plan --detailed-exitcode']) expect(await space.run(line)).toMatchObject({ code: 0 });
+  });
+
+  it('serves a tenant who is an admin of one namespace and nothing else', async () => {
+    await bind('tenant', 'admin', [person('low')], IN_SHOP);
+    const space = await start([], { namespaces: ['shop'] });
+    space
+      .write({ 'p.yaml': yaml(policy('p', 'user:ann', 'view:namespace:*')) })
+      .backend.kubeconfig({ token: 'low-token' });
+    expect(await space.run('apply --yes')).toMatchObject({ code: 0, all: expect.stringContaining('not known') });
+    expect(await subjectsIn('shop')).toEqual({ tenant: ['low'], 'rbac:default:clusterrole:view': ['ann'] });
+    expect(await subjectsIn('blog')).toEqual({});
+  });
+
+  it("gives the server's own verdict on random roles, bindings and questions", async () => {
+    const some = (...values) => fc.subarray(values, { minLength: 1, maxLength: 2 });
+    const one = fc.constantFrom;
+    const anyRule = fc.record({
+      verbs: some('get', 'update', 'create', '*'),
+      apiGroups: some('', 'apps', '*'),
+      resources: some('pods', 'pods/exec', 'secrets', 'deployments', 'deployments/scale', '*/scale', 'pods/*', '*'),
+      resourceNames: one(undefined, undefined, ['one'], ['*']),
+    });
+    const subjects = some(
+      person('ann'),
+      person('Ann'),
+      person('system:serviceaccount:ci:bot'),
+      { kind: 'ServiceAccount', namespace: 'ci', name: 'bot' },
+      ...['devs', 'system:serviceaccounts:ci'].map((name) => ({ kind: 'Group', name })),
+    );
+    const binding = fc.tuple(
+      fc.array(anyRule, { minLength: 1, maxLength: 2 }),
+      subjects,
+      one(undefined, 'shop', 'blog', 'shop'),
+    );
+    for (const [index, [rules, who, namespace]] of fc.sample(binding, { seed: 14, numRuns: 10 }).entries()) {
+      await create('clusterroles', { metadata: { name: `r${index}` }, rules });
+      await bind(`b${index}`, `r${index}`, who, { namespace });
+    }
+    const space = await start([]);
+    const question = fc.tuple(
+      one(['ann'], ['Ann'], ['bob', 'devs'], ['system:serviceaccount:ci:bot']),
+      one('get', 'update', 'create', '*'),
+      one(
+        ['pods'],
+        ['pods', '', 'exec'],
+        ['secrets'],
+        ['deployments', 'apps'],
+        ['deployments', 'apps', 'scale'],
+        ['*'],
+      ),
+      one(undefined, 'shop', 'blog'),
+      one(undefined, 'one'),
+    );
+    const verdicts = new Set();
+    for (const asked of fc.sample(question, { seed: 14, numRuns: 80 })) {
+      const [[user, ...groups], verb, [resource, group, subresource], namespace, name] = asked;
+      const assigned = user.includes(':') ? ['system:serviceaccounts', 'system:serviceaccounts:ci'] : [];
+      const allowed = await may(user, { verb, resource, group, subresource, namespace, name }, [
+        ...groups,
+        ...assigned,
+      ]);
+      const line = [
+        `can user:${user} ${verb}:${resource}${group ? `.${group}` : ''}${subresource ? `/${subresource}` : ''}`,
+        ...[namespace && `namespace:${namespace}`, name && `--name ${name}`, groups[0] && `--group ${groups[0]}`],
+      ]
+        .filter(Boolean)
+        .join(' ');
+      expect([line, (await space.run(`${line} --remote`)).code]).toEqual([line, allowed ? 0 : 2]);
+      verdicts.add(allowed);
+    }
+    expect(verdicts.size).toBe(2);
+  });
+});
