@@ -177,7 +177,7 @@ describe('guards', () => {
     ]);
     space.backend.put('clusterroles', { metadata: { name: 'all' }, rules: [rule(['*'], ['*'], ['*'])] });
     const { json } = await space.json('plan');
-    expect(json.changes.find(({ member }) => member === 'user:ann').flags).toContain('admin');
+    expect(json.changes.find(({ member }) => member === 'user:ann').flags).toContain('new-admin');
     expect(json.risks).toContainEqual(
       expect.objectContaining({ kind: 'everyone', message: expect.stringMatching(/^everyone.* admin/) }),
     );

@@ -71,7 +71,7 @@ it('lists apart those whose role allows only some objects', async () => {
   space.backend.bind('editors', 'edit', [person('ann')]);
   expect((await space.json('who-can get:secrets --remote')).json).toMatchObject({
     members: [{ member: 'user:root' }],
-    limited: [{ member: 'user:ann', names: ['one'] }],
+    limited: [{ member: 'user:ann', reasons: [{ names: ['one'] }] }],
   });
 });
 
