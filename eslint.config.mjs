@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 /** The folders of src. Each may import only those before it, and a folder's own files come after those inside it. */
 const LAYERS = `core syntax models
   repository/sources repository/config repository/documents repository/people repository/compile repository
-  access/state access plan io providers apply authoring output server commands`.split(/\s+/);
+  access/state access plan history review io providers apply authoring output server commands`.split(/\s+/);
 
 /** Only these do I/O of their own, which is why planning cannot write. */
 const WITH_IO = ['repository/sources', 'repository/config', 'io', 'providers', 'server', 'commands'];
@@ -40,7 +40,7 @@ export default typescript.config(
   { ignores: ['dist', 'src/generated'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
-  { files: ['src/output/report/page.js'], languageOptions: { globals: globals.browser } },
+  { files: ['src/output/report/page/*.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['src/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

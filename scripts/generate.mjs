@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { basename, join } from 'node:path';
 import Ajv from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
+import { buildSync } from 'esbuild';
 import { parse } from 'yaml';
 import { readProviders, updateConfigSchema } from './providers.mjs';
 
@@ -20,6 +21,9 @@ const YAML_INPUTS = [
   'model',
 ];
 const JSON_INPUTS = ['snapshot', 'plan', 'changes-request', 'check-request', 'token-store'];
+
+const bundled = (entry) =>
+  buildSync({ entryPoints: [entry], bundle: true, minify: true, write: false }).outputFiles[0].text;
 
 /** A module for each schema, so that a command loads only those that it uses. */
 function validatorModule(schema, options) {
@@ -102,7 +106,10 @@ export async function generate(root) {
   write('data.ts', `${data}export type ProviderType = ${providers.map(({ type }) => `'${type}'`).join(' | ')};\n`);
   write(
     'report.ts',
-    constants({ REPORT_STYLE: text('src/output/report/page.css'), REPORT_SCRIPT: text('src/output/report/page.js') }),
+    constants({
+      REPORT_STYLE: text('src/output/report/page/page.css'),
+      REPORT_SCRIPT: bundled(join(root, 'src/output/report/page/main.js')),
+    }),
   );
   write('templates.ts', constants({ TEMPLATES: Object.fromEntries(filesIn('src/authoring/init/templates', '.yml')) }));
 }

@@ -4,11 +4,11 @@ import { printable } from '../core/text';
 import { refusalLines } from '../output/diagnostics';
 import { blocks, PLAIN } from '../output/paint';
 import { checkAdminsOffline } from '../plan/offline';
-import { sharedDiagnostics } from '../repository/load';
+import { sharedDiagnostics, type Repository } from '../repository/load';
 import { compiledSnapshot, type System } from '../repository/system';
 import { openCheckout } from './wiring/checkout';
 import type { Context } from './wiring/context';
-import { openRepository } from './wiring/repository';
+import { openRepository, warnOfPastNow } from './wiring/repository';
 import { chosen, printEach } from './wiring/systems';
 
 function compileSystem(system: System, shared: Set<string>) {
@@ -17,8 +17,14 @@ function compileSystem(system: System, shared: Set<string>) {
   return { ...compiledSnapshot(system), refusals, diagnostics: [...warnings, ...diagnostics] };
 }
 
-export async function compile(context: Context): Promise<number> {
-  const repository = await openRepository(context, await openCheckout(context));
+async function policiesAt(context: Context, at: string | undefined): Promise<Repository> {
+  if (at !== undefined) return (await (await import('./wiring/past')).openPast(context, at)).repository;
+  warnOfPastNow(context);
+  return openRepository(context, await openCheckout(context));
+}
+
+export async function compile(context: Context, { at }: { at?: string }): Promise<number> {
+  const repository = await policiesAt(context, at);
   const diagnostics = sharedDiagnostics(repository, chosen(context, repository.systems));
   const said = new Set(diagnostics.map(diagnosticKey));
   const entries = chosen(context, repository.systems).map((system) => ({ system, value: compileSystem(system, said) }));

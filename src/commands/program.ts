@@ -55,6 +55,9 @@ Exit codes:
   3  a guard refused; nothing changed
   4  apply is incomplete; the output says what changed`;
 
+const at = () => new Option('--at <date|ref>', 'answer from the policies as they were then');
+const approvals = () => new Option('--approvals', 'ask GitHub or GitLab who approved each change');
+
 function addInit(program: Command, run: Dispatch): void {
   const provider = new Option('--provider <provider>', `the live system (default: ${DEFAULT_PROVIDER})`);
   const init = program
@@ -93,6 +96,7 @@ function addMainJob(program: Command, run: Dispatch): void {
   program
     .command('compile')
     .description('print the desired bindings, each with the policies that grant it')
+    .addOption(at())
     .addOption(formats())
     .action(run(async () => (await import('./compile')).compile));
   planning(program.command('plan').description('show how the live state differs from the policies; cannot write'))
@@ -162,6 +166,7 @@ function addQueries(program: Command, run: Dispatch): void {
       .description(description)
       .addOption(new Option('--remote', 'answer from the provider instead of the policies').conflicts('live'))
       .option('--live <file>', 'answer from a snapshot instead of the policies')
+      .addOption(at().conflicts(['remote', 'live']))
       .addOption(formats(...more));
   const objectName = () => new Option('--name <name>', 'on Kubernetes, ask about one object');
   const groups = () =>
@@ -192,9 +197,21 @@ function addQueries(program: Command, run: Dispatch): void {
     .addOption(formats('markdown'))
     .action(run(async () => (await import('./verify')).verify));
   query('test', 'run the AccessTest documents', 'junit').action(run(async () => (await import('./test')).test));
-  query('report', 'print an access review', 'html', 'csv', 'markdown').action(
-    run(async () => (await import('./report')).report),
-  );
+  query('report', 'print an access review', 'html', 'csv', 'markdown')
+    .option('--resource <resource>', 'only what gives access there, also from above')
+    .option('--since <date|ref>', 'also show what the policies changed since then')
+    .addOption(approvals())
+    .action(run(async () => (await import('./report')).report));
+  program
+    .command('log')
+    .description('list each gain and loss in the history of the policies, and who approved it')
+    .argument('[member]', 'only this one, such as person:dana')
+    .option('--resource <resource>', 'only grants on this resource, or that cover it from above')
+    .option('--since <date|ref>', 'begin here, with who held the access then')
+    .option('--until <date|ref>', 'end here')
+    .addOption(approvals())
+    .addOption(formats('csv', 'markdown'))
+    .action(run(async () => (await import('./log')).log));
 }
 
 function addServer(program: Command, run: Dispatch): void {

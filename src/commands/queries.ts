@@ -122,7 +122,7 @@ const onlyPolicies = (person: Person) =>
   `\nThat is what the policies grant. To see what is still live, run "rbac verify ${personKey(person)}".\n`;
 
 export async function accessCommand(context: Context, options: QueryOptions, who: string): Promise<number> {
-  const { repository, fromPolicies, open } = await openSources(context, options, [who]);
+  const { repository, fromPolicies, commit, open } = await openSources(context, options, [who]);
   const { config, people } = repository;
   const all = systemsKnowing(chosen(context, repository.systems), who);
   // A team that is real somewhere is shown there, and elsewhere stands for its people.
@@ -143,7 +143,7 @@ export async function accessCommand(context: Context, options: QueryOptions, who
     answers,
     () =>
       accessesText(successes(answers), isPerson(who) ? person : undefined, repository.now, context.paint) +
-      (fromPolicies && person && hasLeft(person, repository.now) ? onlyPolicies(person) : ''),
+      (fromPolicies && !commit && person && hasLeft(person, repository.now) ? onlyPolicies(person) : ''),
   );
   return anyFailed(answers) ? EXIT.failed : EXIT.done;
 }

@@ -1,53 +1,100 @@
-import { reportRows, type Report } from '../access/report';
-import { successes, type Attempt } from '../core/attempt';
-import { groupBy, sortedUnique } from '../core/collections';
+import { successes } from '../core/attempt';
+import { fail } from '../core/diagnostic';
 import { EXIT } from '../core/io';
-import { failedSystems } from '../output/merged';
+import { spellMoment } from '../core/time';
+import { withHistory } from '../history/history';
+import type { Log } from '../history/log';
+import { spellings } from '../history/select';
+import { windowOf } from '../history/window';
+import { spellTarget } from '../models/permissions';
+import { reportCsv } from '../output/report/csv';
 import { reportHtml } from '../output/report/html';
-import { byPersonAndSystem, reportCsv, reportMarkdown, reportText } from '../output/report/tables';
-import type { System } from '../repository/system';
+import { reportDocument } from '../output/report/json';
+import { reportMarkdown } from '../output/report/markdown';
+import { reportText } from '../output/report/text';
+import { locate } from '../repository/config/locate';
+import { headCommit } from '../repository/sources/git';
+import { uncommittedIn } from '../repository/uncommitted';
+import { markAdded, reviewSystem, type Provenance, type Review } from '../review/review';
 import type { Context } from './wiring/context';
-import { openSources, type AnswerSource } from './wiring/evaluator';
-import { anyFailed, chosen, eachSystem, printEach } from './wiring/systems';
+import { openSources, type AnswerSource, type Sources } from './wiring/evaluator';
+import { filtersIn, readLog } from './wiring/history';
+import { andThen, anyFailed, chosen, eachSystem, printEach } from './wiring/systems';
 
-const RENDERERS: Record<string, (report: Report) => string> = {
+interface ReportOptions extends AnswerSource {
+  resource?: string;
+  since?: string;
+  approvals?: boolean;
+  now?: string;
+}
+
+const RENDERERS: Record<string, (review: Review) => string> = {
   text: reportText,
   html: reportHtml,
   csv: reportCsv,
   markdown: reportMarkdown,
 };
 
-/** The reports on many systems as one. A review that lacks a system says so itself, since it is read by itself. */
-function joined(reports: Attempt<System, Report>[], generated: string): Report {
-  const made = successes(reports);
-  const sources = [...groupBy(made, ({ value }) => value.source)].map(
-    ([source, alike]) => `${source} (${alike.map(({ system }) => system.name).join(', ')})`,
-  );
-  const unread = failedSystems(reports).map(({ name }) => name);
+const toTheSecond = (time: number) => spellMoment(time - (time % 1000));
+
+async function provenanceOf(context: Context, options: ReportOptions, sources: Sources): Promise<Provenance> {
+  const { root } = locate(context.cwd, context.configFile);
+  const { resource, since, at, now } = options;
+  const commit = sources.commit?.id ?? (await headCommit(root));
   return {
-    model: sortedUnique(made.map(({ value }) => value.model)).join(', '),
-    source: sources.join('; ') + (unread.length > 0 ? `, without ${unread.join(', ')}, which could not be read` : ''),
-    generated,
-    rows: made.flatMap(({ system, value }) => value.rows.map((row) => ({ system: system.name, ...row }))),
+    generated: toTheSecond(+context.now()),
+    asOf: toTheSecond(sources.repository.now),
+    commit,
+    uncommitted: commit && !sources.commit ? await uncommittedIn(root, sources.repository) : [],
+    filters: filtersIn(context, { resource, since, at, now }),
   };
 }
 
-export async function report(context: Context, options: AnswerSource): Promise<number> {
-  const { repository, open } = await openSources(context, options);
-  const { config, systems } = repository;
-  const generated = context.now().toISOString().replace(/\.\d+/, '');
-  const reports = await eachSystem(
-    config,
-    chosen(context, systems),
-    async (system): Promise<Report & { diagnostics?: [] }> => {
-      const view = await open(system);
-      return { model: system.model.name, source: view.source, generated, rows: reportRows(view) };
-    },
+/** What the policies changed, up to the commit or the files that the review is of. */
+function changesSince(context: Context, options: ReportOptions, { repository }: Sources, { uncommitted }: Provenance) {
+  const { resource, since, at, approvals } = options;
+  const onDisk = uncommitted.length > 0 ? repository : undefined;
+  return withHistory(locate(context.cwd, context.configFile), async (history): Promise<Log> => {
+    const window = await windowOf(history, { since, until: at });
+    return readLog(context, history, { ...window, resource, approvals, onDisk, eventsOnly: true });
+  });
+}
+
+async function reviewEach(
+  context: Context,
+  { resource, remote }: ReportOptions,
+  { repository, fromPolicies, open }: Sources,
+) {
+  const systems = chosen(context, repository.systems);
+  const models = new Map(systems.map(({ name, model }) => [name, model]));
+  const asked = resource === undefined ? undefined : spellings(models, (model) => spellTarget(model, resource));
+  const knowing = systems.filter(({ name }) => !asked || asked.has(name));
+  return eachSystem(repository.config, knowing, async (system) => {
+    const view = await open(system);
+    const readAt = remote ? toTheSecond(+context.io.now()) : undefined;
+    return reviewSystem(view, { ...view, readAt, isLive: !fromPolicies, resource: asked?.get(system.name) });
+  });
+}
+
+export async function report(context: Context, options: ReportOptions): Promise<number> {
+  if (options.approvals && options.since === undefined)
+    fail('Usage', '--approvals is about the changes that --since shows', undefined, 'add --since DATE');
+  const sources = await openSources(context, { ...options, offline: true });
+  const { config, people } = sources.repository;
+  const provenance = await provenanceOf(context, options, sources);
+  const changes = options.since === undefined ? undefined : await changesSince(context, options, sources, provenance);
+  const attempts = await reviewEach(context, options, sources);
+  const systems = successes(attempts).map(({ value }) => value);
+  const unread = attempts.flatMap(({ system, failure }) =>
+    failure ? { system: system.name, reason: failure[0]!.message } : [],
   );
-  function text(): string {
-    const whole = config.hasSystems ? joined(reports, generated) : reports[0]!.value!;
-    return RENDERERS[context.format]!(config.hasSystems && context.format !== 'csv' ? byPersonAndSystem(whole) : whole);
-  }
-  printEach(context, config, reports, text);
-  return anyFailed(reports) ? EXIT.failed : EXIT.done;
+  if (changes) for (const system of systems) markAdded(system, changes);
+  const review: Review = { ...provenance, isLive: !sources.fromPolicies, systems, unread, people, changes };
+  const diagnostics = changes?.diagnostics ?? [];
+  const documents = await andThen(config, attempts, (system) => ({
+    ...reportDocument(review, system),
+    diagnostics: config.hasSystems ? [] : diagnostics,
+  }));
+  printEach(context, config, documents, () => RENDERERS[context.format]!(review), { diagnostics });
+  return anyFailed(attempts) ? EXIT.failed : EXIT.done;
 }

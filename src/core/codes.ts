@@ -124,6 +124,11 @@ export type Code =
   | 'InvalidPlan'
   | 'CommentFailed'
   | 'ImportIncomplete'
+  // History
+  | 'HistoryGap'
+  | 'BeforeHistory'
+  | 'FutureCommit'
+  | 'ApprovalsFailed'
   // Editing
   | 'AmbiguousMember'
   | 'PersonLeft'

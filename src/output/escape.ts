@@ -29,3 +29,6 @@ export function csvCell(text: string): string {
   const safe = printable(text).replace(/(^|;)(?=[ "]*[=+\-@＝＋－＠])/g, "$1'");
   return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
+
+export const csvTable = (head: string[], rows: string[][]): string =>
+  [head, ...rows].map((cells) => `${cells.map(csvCell).join(',')}\n`).join('');

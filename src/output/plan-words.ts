@@ -16,7 +16,7 @@ export const FLAGS: Record<Flag, string> = {
   'no-effect': 'takes nothing away',
 };
 
-const REASONS: Record<LeftAloneReason, string> = {
+export const REASONS: Record<LeftAloneReason, string> = {
   ignored: 'ignored',
   unmanaged: 'outside manage',
   locked: 'locked',

@@ -57,10 +57,10 @@ export async function repositoryAt(
     const fault = repository.diagnostics.find((found) => isError(found) && !isHarmless(found));
     return {
       repository,
-      problem: problem ?? tree.problems[0] ?? (fault && `${fault.file ?? 'a policy'}: ${fault.message}`),
+      problem: problem ?? tree.problem() ?? (fault && `${fault.file ?? 'a policy'}: ${fault.message}`),
     };
   } catch (cause) {
     if (!(cause instanceof Failure)) throw cause;
-    return { problem: problem ?? tree.problems[0] ?? cause.message };
+    return { problem: problem ?? tree.problem() ?? cause.message };
   }
 }

@@ -54,7 +54,8 @@ function readOwn(
   diagnostics: Diagnostic[],
 ): Documents {
   const model = earlier?.systems.find(({ name }) => name === system.name)?.model;
-  const reusable = model && meaningOf(model) === meaningOf(system.model) ? earlier?.own.get(system.name) : undefined;
+  const isSame = model === system.model || (model && meaningOf(model) === meaningOf(system.model));
+  const reusable = isSame ? earlier?.own.get(system.name) : undefined;
   return readDocuments(areaOf(areas, system.name), system, diagnostics, reusable);
 }
 

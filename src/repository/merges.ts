@@ -12,7 +12,7 @@ export interface Landed {
 const REVERTS = /\bThis reverts (?:merge )?commit ([0-9a-f]{7,})/g;
 
 /** Oldest merge first, so that each commit belongs to the first that reaches it. */
-function mergesOf(log: LogEntry[]): Map<string, string> {
+export function mergesOf(log: LogEntry[]): Map<string, string> {
   const parents = new Map(log.map((entry) => [entry.commit, entry.parents]));
   const line = reach(
     log.slice(0, 1).map(({ commit }) => commit),

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { Audit } from '../../apply/ledger';
 import type { Outcome } from '../../apply/outcome';
 import type { Env } from '../../core/io';
+import { requestIn } from '../../history/message';
 import { describeStep, openAuditLog, type AuditEvent } from '../../io/files/audit-log';
 import type { PlannedStep } from '../../plan/plan';
 import type { System } from '../../repository/system';
@@ -36,12 +37,15 @@ export async function openAudit(context: Context, checkout: Checkout, file: stri
   if (file === undefined) return () => ({ attempted: () => undefined, settled: () => undefined });
   const { env } = context.io;
   const log = openAuditLog(resolve(context.cwd, file), file, context.io.now);
-  const { headCommit } = await import('../../repository/sources/git');
+  const { headCommit, headMessage } = await import('../../repository/sources/git');
   const commit = (await headCommit(checkout.root)) ?? env.GITHUB_SHA ?? env.CI_COMMIT_SHA;
+  const request = requestIn(await headMessage(checkout.root));
+  // The request that was merged last did not ask for what only corrects drift.
+  const requestFor = (step: PlannedStep) => (step.cause === 'drift' ? undefined : request);
   return ({ model, name, named }, caller) => {
     const common = { system: named ? name : undefined, actor: caller ?? localActor(env), commit };
     const record = (steps: PlannedStep[], event: Pick<AuditEvent, 'outcome'> & Partial<AuditEvent>) =>
-      log(steps.map((step) => ({ ...describeStep(model, step), ...common, ...event })));
+      log(steps.map((step) => ({ ...describeStep(model, step), ...common, request: requestFor(step), ...event })));
     return {
       attempted: (steps) => record(steps, { kind: 'ChangeAttempted', outcome: 'unknown' }),
       settled: (steps, { outcome, reason = outcome === 'already' ? 'already so' : undefined }) =>

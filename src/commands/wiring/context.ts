@@ -27,6 +27,8 @@ export interface Context {
   systems: string[];
   format: string;
   now: () => Date;
+  /** What --now says, where that is over. */
+  pastNow?: string;
   paint: Paint;
   notice: (message: string) => void;
 }
@@ -41,6 +43,7 @@ export function createContext(io: Io, options: CommonOptions): Context {
     systems: options.system ?? [],
     format: options.format ?? 'text',
     now: moment ? () => new Date(moment.start) : io.now,
+    pastNow: moment && moment.end <= +io.now() ? options.now : undefined,
     get paint() {
       return paintFor(io.stdout, io.env);
     },

@@ -34,6 +34,14 @@ export async function openRepository(context: Context, checkout: Checkout, live?
   return repository;
 }
 
+/** A `--now` in the past looks like history, and is not. */
+export function warnOfPastNow({ pastNow, notice }: Context, used = 'policies'): void {
+  if (pastNow === undefined) return;
+  notice(
+    `--now only moves the clock, so this used today's ${used}. For the policies of that time, use --at ${pastNow}.`,
+  );
+}
+
 /**
  * The named files and folders, with their own diagnostics only. The rest of the repository is read too, because a team
  * or role that they use may be declared there.

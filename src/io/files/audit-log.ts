@@ -24,6 +24,7 @@ export interface AuditEvent extends Partial<Pick<Change, 'member' | 'grant' | 'f
   action?: string;
   policies?: string[];
   commit?: string;
+  request?: string;
   reason?: string;
   key?: string;
 }

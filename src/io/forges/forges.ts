@@ -3,9 +3,11 @@ import { fail } from '../../core/diagnostic';
 import type { Env } from '../../core/io';
 import { requireSecret, type ClientOptions } from '../http/client';
 
+export type Connection = Pick<ClientOptions, 'url' | 'token' | 'tokenHeader' | 'headers'>;
+
 /** The pull or merge request that a CI job runs for. */
 export interface Thread {
-  connection: Pick<ClientOptions, 'url' | 'token' | 'tokenHeader' | 'headers'>;
+  connection: Connection;
   /** Where its comments are listed and created. */
   path: string;
   edit: (id: number) => [method: string, path: string];
@@ -26,21 +28,32 @@ function pullRequestNumber(env: Env): string | undefined {
   }
 }
 
-/** The github provider needs GITHUB_TOKEN for the organisation, so comments can be given a token of their own. */
+/** The github provider needs GITHUB_TOKEN for the organisation, so the forge can be given a token of their own. */
 const tokenFrom = (env: Env, name: string, what: string) =>
   requireSecret(env, env.RBAC_COMMENT_TOKEN ? 'RBAC_COMMENT_TOKEN' : name, what);
+
+export const githubConnection = (env: Env, permission: string): Connection => ({
+  url: env.GITHUB_API_URL || 'https://api.github.com',
+  token: tokenFrom(env, 'GITHUB_TOKEN', permission),
+  headers: { accept: 'application/vnd.github+json', 'x-github-api-version': '2022-11-28' },
+});
+
+export const gitlabConnection = (url: string, env: Env, permission: string): Connection => ({
+  url,
+  token: tokenFrom(env, 'GITLAB_TOKEN', permission),
+  tokenHeader: 'private-token',
+});
+
+export const githubPath = (repository: string): string =>
+  `/repos/${repository.split('/').map(encodeURIComponent).join('/')}`;
 
 export function currentThread(env: Env): Thread {
   const number = env.GITHUB_REPOSITORY ? pullRequestNumber(env) : undefined;
   if (number) {
-    const issues = `/repos/${env.GITHUB_REPOSITORY!.split('/').map(encodeURIComponent).join('/')}/issues`;
+    const issues = `${githubPath(env.GITHUB_REPOSITORY!)}/issues`;
     const permission = 'a token with "pull-requests: write"';
     return {
-      connection: {
-        url: env.GITHUB_API_URL || 'https://api.github.com',
-        token: tokenFrom(env, 'GITHUB_TOKEN', permission),
-        headers: { accept: 'application/vnd.github+json' },
-      },
+      connection: githubConnection(env, permission),
       path: `${issues}/${number}/comments`,
       edit: (id) => ['PATCH', `${issues}/comments/${id}`],
       permission,
@@ -51,11 +64,7 @@ export function currentThread(env: Env): Thread {
     const path = `/projects/${encodeURIComponent(project)}/merge_requests/${encodeURIComponent(env.CI_MERGE_REQUEST_IID)}/notes`;
     const permission = 'a project access token with the api scope';
     return {
-      connection: {
-        url: env.CI_API_V4_URL,
-        token: tokenFrom(env, 'GITLAB_TOKEN', permission),
-        tokenHeader: 'private-token',
-      },
+      connection: gitlabConnection(env.CI_API_V4_URL, env, permission),
       path,
       edit: (id) => ['PUT', `${path}/${id}`],
       permission,

@@ -16,9 +16,19 @@ export async function headCommit(folder: string): Promise<string | undefined> {
   }
 }
 
+/** Its message, or nothing where there is none. */
+export async function headMessage(folder: string): Promise<string> {
+  try {
+    return await gitIn(folder).raw(['log', '-1', '--no-show-signature', '--format=%B', 'HEAD', '--']);
+  } catch {
+    return '';
+  }
+}
+
 export interface LogEntry {
   commit: string;
   parents: string[];
+  author: string;
   message: string;
 }
 
@@ -26,8 +36,16 @@ export interface Blob {
   id: string;
   link: boolean;
   submodule: boolean;
+  /** Zero where it is not known. */
   size: number;
 }
+
+export const blobOf = (mode: string, id: string, size: number): Blob => ({
+  id,
+  link: mode === '120000',
+  submodule: mode === '160000',
+  size,
+});
 
 /** A file that was deleted (`from`), added (`to`) or renamed (both). */
 export interface Move {
@@ -40,13 +58,14 @@ function parseMoves(listing: string): Move[] {
   return Array.from(entries, ([, deleted, added, from, to]) => ({ from: deleted ?? from, to: added ?? to }));
 }
 
-const UNSHALLOW = 'run "git fetch --unshallow", or check out with fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab)';
+export const UNSHALLOW =
+  'run "git fetch --unshallow", or check out with fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab)';
 
 /** Reads history, and never touches the index or the working tree. Only commit IDs reach git, once a ref is resolved. */
 export function openGit(folder: string) {
   const top =
     repositoryRoot(folder) ??
-    fail('GitError', 'this folder is not in a git repository', undefined, '--base and --tip compare commits');
+    fail('GitError', 'this folder is not in a git repository', undefined, 'history, --base and --tip read commits');
   const failed = (cause: unknown) =>
     fail(
       'GitError',
@@ -60,6 +79,7 @@ export function openGit(folder: string) {
 
   return {
     top,
+    run,
     commonAncestor,
     async resolve(ref: string): Promise<string> {
       if (!/^[^-\s][^\s\0]*$/.test(ref))
@@ -91,23 +111,24 @@ export function openGit(folder: string) {
     },
     countBetween: async (from: string, to: string) =>
       from === to ? 0 : Number(await run('rev-list', '--count', `${from}..${to}`)),
-    /** HEAD first, and no commit before its children. */
-    async commitsSince(base: string): Promise<LogEntry[]> {
+    /** HEAD first, and no commit before its children. Without a base, all of them. */
+    async commitsSince(base?: string): Promise<LogEntry[]> {
       const log = await run(
         'log',
         '-z',
         '--topo-order',
         '--no-show-signature',
-        '--format=%H %P%n%B',
-        `${base}..HEAD`,
+        '--format=%H %P%n%an <%ae>%n%B',
+        base === undefined ? 'HEAD' : `${base}..HEAD`,
         '--',
       );
       return log
         .split('\0')
         .filter(Boolean)
         .map((entry) => {
-          const [commit, ...parents] = entry.slice(0, entry.indexOf('\n')).trim().split(' ');
-          return { commit: commit!, parents, message: entry.slice(entry.indexOf('\n') + 1) };
+          const [ids, author = '', ...message] = entry.split('\n');
+          const [commit, ...parents] = ids!.trim().split(' ');
+          return { commit: commit!, parents, author, message: message.join('\n') };
         });
     },
     /** From a commit to the working tree. Git sees no rename in a file that it does not track yet. */
@@ -118,19 +139,29 @@ export function openGit(folder: string) {
       ]);
       return [...parseMoves(tracked), ...untracked.split('\0').flatMap((to) => (to ? { to } : []))];
     },
+    /** The paths that are not as HEAD has them, and whether each is deleted. */
+    async uncommitted(): Promise<{ path: string; deleted: boolean }[]> {
+      const status = await run(
+        '--no-optional-locks',
+        'status',
+        '--porcelain',
+        '-z',
+        '--no-renames',
+        '--untracked-files=all',
+      );
+      return Array.from(status.matchAll(/(..) ([^\0]+)\0/g), ([, code, path]) => ({
+        path: path!,
+        deleted: code!.includes('D'),
+      }));
+    },
     /** Every file of a commit, by its path from the top. */
     async files(commit: string): Promise<Map<string, Blob>> {
       const listing = await run('ls-tree', '-r', '-z', '-l', '--full-tree', commit);
       const entries = listing.matchAll(/(\d+) \w+ ([0-9a-f]+) +(\d+|-)\t([^\0]*)\0/g);
-      return new Map(
-        Array.from(entries, ([, mode, id, size, path]) => [
-          path!,
-          { id: id!, link: mode === '120000', submodule: mode === '160000', size: Number(size) },
-        ]),
-      );
+      return new Map(Array.from(entries, ([, mode, id, size, path]) => [path!, blobOf(mode!, id!, Number(size))]));
     },
     /** The contents of any number of blobs, in one process. */
-    async contents(ids: string[]): Promise<Buffer[]> {
+    async contents(ids: string[]): Promise<(Buffer | undefined)[]> {
       if (ids.length === 0) return [];
       const output = (await gitIn(top, `${ids.join('\n')}\n`)
         .binaryCatFile(['--batch'])

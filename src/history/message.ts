@@ -1,0 +1,25 @@
+/** How GitHub, GitLab, Gitea, Bitbucket and Azure name the request in a merge or a squash. */
+const IN_SUBJECT = [
+  /^Merge pull request (#\d+)/,
+  /^Merge pull request '.*' \((#\d+)\)/,
+  /\((?:pull request )?([#!]\d+)\)\s*$/,
+  /^Merged PR (\d+):/,
+];
+const IN_BODY = /^See merge request \S*(!\d+)\s*$/gm;
+
+/** The pull request, as `#12`, or the merge request, as `!12`. */
+export function requestIn(message: string): string | undefined {
+  const [subject = ''] = message.split('\n', 1);
+  const named = [...message.matchAll(IN_BODY)].at(-1) ?? IN_SUBJECT.map((form) => form.exec(subject)).find(Boolean);
+  return named?.[1]!.replace(/^\d/, '#$&');
+}
+
+const CLOSING_LINE = /^([\w-]+ ?: |See merge request |\(cherry picked from |\s*$)/;
+const APPROVAL = /^(?:Reviewed|Approved)-by ?: +(\S.*?)\s*$/i;
+
+/** Only the trailers that end a message count. Those further up are quoted, as a squash quotes its commits. */
+export function approversIn(message: string): string[] {
+  const body = message.split(/\r?\n/).slice(1);
+  const closing = body.slice(body.findLastIndex((line) => !CLOSING_LINE.test(line)) + 1);
+  return [...new Set(closing.flatMap((line) => APPROVAL.exec(line)?.[1] ?? []))];
+}

@@ -1,0 +1,111 @@
+import { groupBy } from '../../core/collections';
+import { compare, count, number, some } from '../../core/text';
+import type { LeftAloneReason } from '../../plan/plan';
+import type { Review, SystemReview } from '../../review/review';
+import type { Row } from '../../review/rows';
+import { tallyOf } from '../log';
+import { REASONS } from '../plan-words';
+
+/** A row, with the system that it is of. */
+export interface Placed extends Row {
+  system?: string;
+}
+
+export const allRows = ({ systems }: Review): Placed[] =>
+  systems.flatMap(({ name, rows }): Placed[] => (name ? rows.map((row) => ({ ...row, system: name })) : rows));
+
+/** With many systems, each person is one member. */
+export const whoOf = ({ system, person, member }: Placed): string => (system && person) ?? member;
+export const inSystem = (name: string, system: string | undefined): string => (system ? `${name} in ${system}` : name);
+export const byPerson = (rows: Placed[]): Placed[] => rows.toSorted((a, b) => compare(whoOf(a), whoOf(b)));
+
+export const marksOn = ({ admin, resourceAdmin, wildcard, expires, state, leftAlone, added }: Row): string[] =>
+  [
+    admin && 'admin',
+    resourceAdmin && 'admin of the resource',
+    wildcard && 'wildcard',
+    expires && `expires ${expires}`,
+    state,
+    leftAlone && `left alone (${REASONS[leftAlone]})`,
+    added && `added ${added}`,
+  ].filter((mark) => typeof mark === 'string');
+
+export function headline(review: Review): string {
+  const rows = allRows(review);
+  const members = (which: (row: Row) => unknown) => new Set(rows.filter(which).map(whoOf)).size;
+  const leavers = new Set(
+    review.systems.flatMap((system) => system.leavers.map(({ person, member }) => person ?? member)),
+  ).size;
+  const nobodys = review.systems.reduce((sum, system) => sum + system.nobodys.length, 0);
+  return [
+    count(
+      members(() => true),
+      'member',
+    ),
+    count(new Set(rows.map(({ resource, system }) => inSystem(resource, system))).size, 'resource'),
+    count(
+      members(({ admin }) => admin),
+      'admin',
+    ),
+    `${count(
+      members(({ wildcard }) => wildcard),
+      'member',
+    )} with a wildcard`,
+    `${count(
+      members(({ expires }) => expires),
+      'member',
+    )} with expiring access`,
+    leavers > 0 ? `${count(leavers, 'leaver')} with access` : [],
+    nobodys > 0 ? count(nobodys, 'account that belongs to nobody', 'accounts that belong to nobody') : [],
+  ]
+    .flat()
+    .join(', ');
+}
+
+const ofSystem = ({ name }: SystemReview, text: string) => (name ? `${name}: ${text}` : text);
+
+function sourcesOf({ systems }: Review): string[] {
+  const described = ({ name, model }: SystemReview) => (name ? `${name} (${model} model)` : `the ${model} model`);
+  const origin = ({ source, readAt }: SystemReview) => source + (readAt ? `, read at ${readAt}` : '');
+  return [...groupBy(systems, origin)].map(
+    ([from, alike]) => `${from}, ${alike[0]!.name ? 'for' : 'in'} ${alike.map(described).join(', ')}`,
+  );
+}
+
+function commitOf({ commit, uncommitted }: Review): string {
+  if (commit === undefined) return 'none: the policies are not committed to git';
+  return uncommitted.length > 0 ? `${commit}, with uncommitted changes to ${some(uncommitted)}` : commit;
+}
+
+function leftAloneIn({ systems, isLive }: Review): string[] {
+  const reasons = ({ leftAlone }: SystemReview) =>
+    Object.entries(leftAlone).map(([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`);
+  const found = systems.flatMap((system) =>
+    reasons(system).length > 0 ? ofSystem(system, reasons(system).join(', ')) : [],
+  );
+  return isLive ? found : ['not known without the live state'];
+}
+
+export const notReadIn = ({ systems, unread, isLive, changes }: Review): string[] => [
+  ...unread.map(({ system, reason }) => `${system} could not be read, and is missing here (${reason})`),
+  ...(isLive ? [] : ['the live state, so this is what the policies grant, and not what anyone holds']),
+  ...systems.flatMap((system) => system.notes.map((note) => ofSystem(system, note))),
+  ...(changes?.diagnostics.map(({ message }) => message) ?? []),
+];
+
+/** What makes a review evidence, in the same words for every format. */
+export function factsOf(review: Review): [label: string, lines: string[]][] {
+  const { generated, asOf, filters, changes } = review;
+  const orNone = (lines: string[], none = 'nothing') => (lines.length > 0 ? lines : [none]);
+  const facts: [string, string[]][] = [
+    ['Source', orNone(sourcesOf(review))],
+    ['Commit', [commitOf(review)]],
+    ['Time', [generated === asOf ? generated : `made at ${generated}, as of ${asOf}`]],
+    ['Filters', [filters.join(' ') || 'none']],
+    ['Left alone', orNone(leftAloneIn(review))],
+    ['Not read', orNone(notReadIn(review))],
+  ];
+  return changes ? [...facts, ['Changes', [`in the policies since ${changes.since}: ${tallyOf(changes)}`]]] : facts;
+}
+
+export const policiesOf = ({ sources }: Row): string => [...new Set(sources.map(({ policy }) => policy))].join(' ');

@@ -1,0 +1,84 @@
+import { abilitiesOf, gives } from '../access/compare-roles';
+import type { Evaluator } from '../access/evaluator';
+import type { Holding } from '../access/holdings';
+import { ask } from '../access/probes';
+import type { Powers } from '../access/roles';
+import { adminsOf } from '../access/state/admins';
+import { memoize } from '../core/collections';
+import { splitGrant } from '../models/grants';
+
+/** What one member can do on one resource, by the evaluator's word. */
+export interface Standing {
+  /** Empty where roles are made of rules. */
+  permissions: string[];
+  admin: boolean;
+  /** What gives it. With none, they can do nothing there. */
+  via: Holding[];
+}
+
+/** What backends call the role that has charge of one resource, where it is not all that their admin has. */
+const IN_CHARGE = ['admin', 'owner'];
+
+/** All that an admin of the system can do below the root. */
+function adminPermissions({ state: { model }, holdings }: Evaluator): string[] {
+  return abilitiesOf(model, holdings.hold({ member: '', grant: model.admin[0]! }).powers)
+    .map(({ permission }) => permission)
+    .filter((permission) => !model.rootOnly?.includes(permission));
+}
+
+/** Tells whether a role by itself makes an admin of the resources below the root that it reaches. */
+export function inCharge(evaluator: Evaluator): (holding: Holding) => boolean {
+  const [{ model }, needed] = [evaluator.state, adminPermissions(evaluator)];
+  const givesAll = memoize(
+    (powers: Powers) =>
+      needed.length > 0 && needed.every((permission) => gives(model, powers, { permission, resource: model.root })),
+  );
+  return ({ grant: { role, resource }, powers }) =>
+    role === splitGrant(model, model.admin[0]!).role ||
+    (IN_CHARGE.includes(role) && (model.liveRoles || resource !== model.root)) ||
+    givesAll(powers);
+}
+
+export function standingIn(evaluator: Evaluator): (member: string, resource: string) => Standing {
+  const { state } = evaluator;
+  const { model } = state;
+  const [admins, ofAdmin, isInCharge] = [adminsOf(state), adminPermissions(evaluator), inCharge(evaluator)];
+  const allows = (member: string, permission: string, resource: string) =>
+    ask(evaluator, member, { permission, resource });
+
+  function byPermission(member: string, resource: string) {
+    const [permissions, via] = [[] as string[], new Set<Holding>()];
+    for (const permission of model.permissions) {
+      const decision = evaluator.decide(member, permission, resource);
+      if (decision.allowed) permissions.push(permission);
+      for (const holding of decision.allowed ? decision.via : []) via.add(holding);
+    }
+    return { permissions, via: [...via] };
+  }
+
+  /** A role whose rules were not read may allow anything. */
+  function byRule(member: string, resource: string) {
+    const givesAny = (holding: Holding) =>
+      holding.powers.rules.some(({ action }) => {
+        const decision = allows(member, action, resource);
+        return decision.allowed && decision.via.includes(holding);
+      });
+    const isUnread = ({ powers }: Holding) =>
+      !powers.defined && (state.inventory.unread.includes('roles') || evaluator.options.unexpanded);
+    const considered = evaluator.considered(member, '', resource);
+    return { permissions: [], via: considered.filter((holding) => givesAny(holding) || isUnread(holding)) };
+  }
+
+  function isAdmin(member: string, resource: string, via: Holding[]): boolean {
+    if (resource === model.root)
+      return admins.has(member) || via.some(({ binding }) => model.admin.includes(binding.grant));
+    const canAll = () =>
+      ofAdmin.length > 0 && ofAdmin.every((permission) => allows(member, permission, resource).allowed);
+    return via.some(isInCharge) || canAll();
+  }
+
+  return (member, resource) => {
+    const { permissions, via } = (model.actions ? byRule : byPermission)(member, resource);
+    return { permissions, via, admin: via.length > 0 && isAdmin(member, resource, via) };
+  };
+}
