@@ -42,7 +42,7 @@ async function provenanceOf(context: Context, options: ReportOptions, sources: S
   const { resource, since, at, now } = options;
   const commit = sources.commit?.id ?? (await headCommit(root));
   return {
-    generated: toTheSecond(+context.now()),
+    generated: toTheSecond(sources.commit ? +context.now() : sources.repository.now),
     asOf: toTheSecond(sources.repository.now),
     commit,
     uncommitted: commit && !sources.commit ? await uncommittedIn(root, sources.repository) : [],

@@ -85,10 +85,11 @@ export function approversOf(consent: Consent, isSame: Acquaintance): string[] {
 /** An approval counts if it is by someone who neither wrote the grant nor receives it. Once the forge is asked, only its word counts. */
 export function markOn(consent: Consent, { member, person }: Tenure, isSame: Acquaintance): Mark | undefined {
   const { authors, claimed, merged } = consent;
+  if (claimed.length + confirmedIn(consent).length === 0) return 'unapproved';
   const interested = [...authors, merged?.author ?? [], nameOf(member), person ? wordsOf(person) : []].flat();
   const isIndependent = (name: string) => !interested.some((other) => isSame(name, other));
   const counted = merged?.approvals.filter(({ login }) => isIndependent(login)) ?? [];
   if (counted.length > 0) return counted.every(({ outdated }) => outdated) ? 'outdated' : undefined;
   if (claimed.some(isIndependent)) return merged === undefined ? undefined : 'unconfirmed';
-  return claimed.length + confirmedIn(consent).length > 0 ? 'self-approved' : 'unapproved';
+  return 'self-approved';
 }

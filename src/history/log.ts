@@ -1,4 +1,4 @@
-import { sortedUnique } from '../core/collections';
+import { memoize, sortedUnique } from '../core/collections';
 import { warning, type Diagnostic } from '../core/diagnostic';
 import { compare, some } from '../core/text';
 import { spellMoment } from '../core/time';
@@ -9,6 +9,7 @@ import type { Chronicle, Gap } from './chronicle';
 import { acquaintance, approversOf, consentsTo, markOn, type Consent, type Forge, type Mark } from './consent';
 import { shortId, type Commit, type History } from './history';
 import type { Entry } from './ledger';
+import { subjectOf } from './message';
 import { select, type Filter } from './select';
 import { gapsWithin, within, type Window } from './window';
 
@@ -68,26 +69,39 @@ export interface LogQuery extends Filter, Window {
 const givesMore = ({ action, edit }: Entry): boolean => action !== 'remove' && (!edit || edit.gained.length > 0);
 
 function describer(chronicle: Chronicle, consents: Map<Commit, Consent>, named: boolean) {
-  const isSame = acquaintance(chronicle.people);
+  const [isSame, spell] = [acquaintance(chronicle.people), memoize(spellMoment)];
+  const creditFor = memoize((commit: Commit | undefined) => {
+    const consent = commit && consents.get(commit);
+    return consent && { consent, id: commit.id, subject: subjectOf(commit.message), approvers: approversOf(consent, isSame) };
+  });
   return (entry: Entry): LogEvent => {
-    const { time, action, tenure, cause, edit, afterGap, dropped } = entry;
-    const { member, grant, via, system, person, policies, model, end } = tenure;
-    const consent = entry.commit && consents.get(entry.commit);
-    const commit = consent && entry.commit;
-    const { role, resource } = splitGrant(model, grant);
+    const { action, tenure, edit } = entry;
+    const { member, grant, model, person, end } = tenure;
+    const [{ role, resource }, credit] = [splitGrant(model, grant), creditFor(entry.commit)];
     return {
-      ...{ time: spellMoment(time), action, member, grant, role, resource, via },
-      system: named ? system : undefined,
+      time: spell(entry.time),
+      action,
+      member,
+      grant,
+      role,
+      resource,
+      via: tenure.via,
+      system: named ? tenure.system : undefined,
       person: person && personKey(person),
-      policies,
+      policies: tenure.policies,
       admin: model.admin.includes(grant) || undefined,
-      expires: action === 'remove' || end === Infinity ? undefined : spellMoment(end),
-      ...{ gained: edit?.gained, lost: edit?.lost, cause },
-      ...{ commit: commit?.id, subject: commit?.message.split('\n', 1)[0], author: consent?.authors[0] },
-      request: consent?.request,
-      approvers: consent ? approversOf(consent, isSame) : [],
-      mark: consent && givesMore(entry) ? markOn(consent, tenure, isSame) : undefined,
-      ...{ afterGap, dropped },
+      expires: action === 'remove' || end === Infinity ? undefined : spell(end),
+      gained: edit?.gained,
+      lost: edit?.lost,
+      cause: entry.cause,
+      commit: credit?.id,
+      subject: credit?.subject,
+      author: credit?.consent.authors[0],
+      request: credit?.consent.request,
+      approvers: credit?.approvers ?? [],
+      mark: credit && givesMore(entry) ? markOn(credit.consent, tenure, isSame) : undefined,
+      afterGap: entry.afterGap,
+      dropped: entry.dropped,
     };
   };
 }

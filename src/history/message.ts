@@ -7,9 +7,11 @@ const IN_SUBJECT = [
 ];
 const IN_BODY = /^See merge request \S*(!\d+)\s*$/gm;
 
+export const subjectOf = (message: string): string => message.split('\n', 1)[0]!.trim();
+
 /** The pull request, as `#12`, or the merge request, as `!12`. */
 export function requestIn(message: string): string | undefined {
-  const [subject = ''] = message.split('\n', 1);
+  const subject = subjectOf(message);
   const named = [...message.matchAll(IN_BODY)].at(-1) ?? IN_SUBJECT.map((form) => form.exec(subject)).find(Boolean);
   return named?.[1]!.replace(/^\d/, '#$&');
 }

@@ -44,6 +44,18 @@ function configKept({ written }: Reading, tree: CommitTree, changes: FileChange[
   return changes.some(({ path }) => paths.has(path)) ? undefined : written.config;
 }
 
+/** To ask git for one blob takes about as long as to ask for a few dozen. */
+const READ_AHEAD = 32;
+
+/** The changes of some commits, with the new contents of the files that are being read. */
+async function withContents({ git }: History, commits: Commit[], tree: CommitTree | undefined): Promise<FileChange[][]> {
+  const all = commits.map(({ changes }) => changes.map((change) => ({ ...change })));
+  const wanted = all.flat().filter((change) => change.after && isOrdinary(change) && tree?.asked.has(change.path));
+  const contents = await git.contents(wanted.map(({ after }) => after!.id));
+  wanted.forEach((change, at) => (change.after = { ...change.after!, bytes: contents[at] }));
+  return all;
+}
+
 /** Goes through a history, oldest first, up to `now`. It reads only what each commit changed, and passes over the rest. */
 export async function* walk(history: History, now: number, progress: (done: number) => void): AsyncGenerator<Step> {
   const { commits } = history;
@@ -51,6 +63,7 @@ export async function* walk(history: History, now: number, progress: (done: numb
   let tree: CommitTree | undefined;
   let reading: Reading = { faults: [] };
   let deadline = Infinity;
+  let ahead: FileChange[][] = [];
 
   async function read(commit: Commit, time: number, changes: FileChange[] | undefined): Promise<Reading> {
     const { place } = commit;
@@ -62,7 +75,8 @@ export async function* walk(history: History, now: number, progress: (done: numb
   }
 
   for (const [at, commit] of commits.entries()) {
-    const { time, changes, place } = commit;
+    if (ahead.length === 0) ahead = await withContents(history, commits.slice(at, at + READ_AHEAD), tree);
+    const [{ time, place }, changes] = [commit, ahead.shift()!];
     const isInPlace = place === commits[at - 1]?.place;
     await files.change(changes);
     if (!isInPlace || changes.some((change) => bearsOn(tree!, change)))

@@ -2,6 +2,7 @@ import type { Evaluator } from '../access/evaluator';
 import { childrenOf } from '../access/hierarchy';
 import type { Held } from '../access/holdings';
 import { ensure, groupBy, reach } from '../core/collections';
+import { isPattern } from '../core/pattern';
 import { compare } from '../core/text';
 import { splitResource } from '../models/grants';
 import { isOpen, resourceMatcher } from '../models/selectors';
@@ -22,6 +23,8 @@ export interface Holder {
  */
 export interface Reach {
   resource: string;
+  /** True for a pattern that no grant names, and that only stands for the resources which nothing names. */
+  unnamed?: true;
   /** Those who hold a role on the resource itself. Each takes the place of their entry in `above`. */
   own: Holder[];
   above: Holder[];
@@ -72,7 +75,7 @@ export function reachOf(
   rowFor: (member: string, binding: Held) => Row,
   resources: string[],
 ): Reach[] {
-  const { root } = evaluator.state.model;
+  const { model } = evaluator.state;
   const standingOf = standingIn(evaluator);
   const byResource = groupBy(rows, ({ resource }) => resource);
   const above = namesAbove(evaluator, [...byResource.keys()]);
@@ -87,7 +90,8 @@ export function reachOf(
   const own = new Map(resources.map((resource) => [resource, new Map<string, Holder>()]));
   // Member by member, since the evaluator remembers only the last one. A role anywhere may give something on the root.
   for (const { member, resource } of rows)
-    for (const name of [resource, root]) if (own.has(name)) ensure(own.get(name)!, member, () => holder(member, name));
+    for (const name of [resource, model.root])
+      if (own.has(name)) ensure(own.get(name)!, member, () => holder(member, name));
 
   const shared = new Map<string, { holders: Holder[]; undecided: Set<string> }>();
   return resources.map((resource) => {
@@ -100,6 +104,7 @@ export function reachOf(
       const found = holder(member, resource);
       if (found.rows.length > 0) holders.push(found);
     }
-    return { resource, own: [...here.values()], above: holders };
+    const unnamed = (isPattern(resource) && !byResource.has(resource) && !model.actions?.paths) || undefined;
+    return { resource, unnamed, own: [...here.values()], above: holders };
   });
 }

@@ -108,6 +108,16 @@ function givingAccess(rows: Row[], reach: Reach[]): Row[] {
   return rows.filter((row) => giving.has(row) || asked.has(row.resource));
 }
 
+/** By what a role allows on the root, unless it is defined only where it is held. */
+function powerOfRoles({ evaluator }: View, rows: Row[]): Map<string, number> {
+  const [powerOf, { root, roles }] = [powerIn(evaluator), evaluator.state.model];
+  const examples = new Map([...roles.keys()].map((role) => [role, root]));
+  for (const row of rows) if (!isSeat(row)) examples.set(row.role, row.resource);
+  return new Map(
+    [...examples].map(([role, resource]) => [role, powerOf(`${role}:${root}`) || powerOf(`${role}:${resource}`)]),
+  );
+}
+
 export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
   const { evaluator, system } = view;
   const { model, accounts, scope, desired, documents } = system;
@@ -124,7 +134,6 @@ export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
   const claimed = new Set(leavers.map(({ member }) => member));
   const explained = [accounts.holders, namedMembers(documents), claimed, evaluator.state.inventory.builtinAdmins];
   const isNobodys = (member: string) => isUser(model, member) && !explained.some((known) => known.has(member));
-  const powerOf = powerIn(evaluator);
   return {
     name: system.named ? system.name : undefined,
     model: model.name,
@@ -138,9 +147,7 @@ export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
     nobodys: accounts.people.size > 0 ? [...members].filter(isNobodys) : [],
     leftAlone: countLeftAlone(view, whyLeftAlone),
     notes: sortedUnique(notesOn(view, rows, options)),
-    power: new Map(
-      rows.filter((row) => !isSeat(row)).map(({ role, resource }) => [role, powerOf(`${role}:${resource}`)]),
-    ),
+    power: powerOfRoles(view, rows),
   };
 }
 

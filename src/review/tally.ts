@@ -4,6 +4,7 @@ import type { Holder, Reach } from './reach';
 /** Who can do what on one resource, in short. */
 export interface ResourceSummary {
   resource: string;
+  unnamed?: true;
   /** How many can do anything there, and how many have each permission. */
   holders: number;
   permissions: Record<string, number>;
@@ -23,13 +24,14 @@ export function summarise(reaches: Reach[], order: string[]): ResourceSummary[] 
     admins: above.filter(({ admin }) => admin),
     byMember: new Map(above.map((holder) => [holder.member, holder])),
   }));
-  return reaches.map(({ resource, own, above }) => {
+  return reaches.map(({ resource, unnamed, own, above }) => {
     const { counts: fromAbove, admins, byMember } = indexOf(above);
     const replaced = own.flatMap(({ member }) => byMember.get(member) ?? []);
     const counts = add(add(new Map(fromAbove), replaced, -1), own, 1);
     const inCharge = [...admins.filter((holder) => !replaced.includes(holder)), ...own.filter(({ admin }) => admin)];
     return {
       resource,
+      unnamed,
       holders: above.length - replaced.length + own.filter(({ rows }) => rows.length > 0).length,
       permissions: Object.fromEntries(order.flatMap((name) => (counts.get(name) ? [[name, counts.get(name)!]] : []))),
       admins: inCharge.map(({ member }) => member).sort(),

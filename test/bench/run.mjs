@@ -3,13 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { github } from './github.mjs';
+import { history } from './history.mjs';
 import { limits } from './limits.mjs';
 import { postgres } from './postgres.mjs';
 import { http, shapes } from './shapes.mjs';
 import { systems } from './systems.mjs';
 import { lint, million, plan } from './typical.mjs';
 
-const SUITES = { lint, plan, systems, million, shapes, http, limits, postgres, github };
+const SUITES = { lint, plan, systems, million, shapes, http, limits, postgres, github, history };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = wanted.find((name) => !Object.hasOwn(SUITES, name));

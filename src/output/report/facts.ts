@@ -36,13 +36,16 @@ export function headline(review: Review): string {
   const leavers = new Set(
     review.systems.flatMap((system) => system.leavers.map(({ person, member }) => person ?? member)),
   ).size;
+  const resources = review.systems.flatMap((system) =>
+    system.resources.filter(({ holders, unnamed }) => holders > 0 && !unnamed),
+  );
   const nobodys = review.systems.reduce((sum, system) => sum + system.nobodys.length, 0);
   return [
     count(
       members(() => true),
       'member',
     ),
-    count(new Set(rows.map(({ resource, system }) => inSystem(resource, system))).size, 'resource'),
+    count(resources.length, 'resource'),
     count(
       members(({ admin }) => admin),
       'admin',

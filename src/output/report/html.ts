@@ -35,7 +35,7 @@ export function reportHtml(review: Review): string {
 <h1>Access review</h1>
 <p>${markup(headline(review))}.</p>
 ${missing && `<p class="alert">Incomplete: ${markup(missing)} could not be read.</p>`}
-<dl>${factsOf(review).map(fact).join('\n')}</dl>
+<details id="facts" open><summary>What this review was made from</summary><dl>${factsOf(review).map(fact).join('\n')}</dl></details>
 </header>
 <nav aria-label="Views and filters">
 <div class="tabs" role="radiogroup" aria-label="View">${tab('people', 'People')}${tab('resources', 'Resources')}${review.changes ? tab('changes', 'Changes') : ''}</div>

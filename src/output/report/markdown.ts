@@ -35,8 +35,8 @@ function resourcesSection({ systems }: Review): string[] {
   const cells = systems.flatMap(({ name, resources }) =>
     resources
       .filter(({ holders }) => holders > 0)
-      .map(({ resource, holders, permissions, admins }) => [
-        markdownName(inSystem(resource, name)),
+      .map(({ resource, unnamed, holders, permissions, admins }) => [
+        markdownName(inSystem(resource, name)) + (unnamed ? ' (any other)' : ''),
         number(holders),
         markdown(
           Object.entries(permissions)

@@ -26,8 +26,9 @@ function describeSystem({ name, root, rows, reach, leavers, nobodys }: SystemRev
     Number(holder.admin),
     ...holder.rows.flatMap((row) => positions.get(row) ?? []),
   ];
-  const resources = reach.map(({ resource, own, above }) => ({
+  const resources = reach.map(({ resource, unnamed, own, above }) => ({
     resource,
+    unnamed,
     own: own.map(pack),
     above: ensure(lists, above, () => lists.size),
   }));

@@ -56,7 +56,7 @@ export function openBlobReader(top: string) {
       const answers = ids.map(
         (id) => new Promise<Buffer | undefined>((resolve, reject) => queue.push({ id, resolve, reject })),
       );
-      child.stdin.write(ids.map((id) => `${id}\n`).join(''));
+      if (ids.length > 0) child.stdin.write(ids.map((id) => `${id}\n`).join(''));
       return Promise.all(answers);
     },
     close: (): void => void child.kill(),

@@ -12,8 +12,6 @@ import type { EntryKind } from './tree';
 interface Stored extends Blob {
   /** The repository that has it. */
   git: Git;
-  /** Once it has been fetched, unless it is too large. */
-  bytes?: Buffer;
 }
 
 const isCheckedOut = (folder: string): boolean => existsSync(join(folder, '.git'));

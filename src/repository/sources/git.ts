@@ -38,6 +38,8 @@ export interface Blob {
   submodule: boolean;
   /** Zero where it is not known. */
   size: number;
+  /** Once it has been fetched, unless it is too large. */
+  bytes?: Buffer;
 }
 
 export const blobOf = (mode: string, id: string, size: number): Blob => ({

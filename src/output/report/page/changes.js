@@ -39,7 +39,7 @@ export function changesView(query) {
   );
   const byMoment = (all) => [...groupBy(all, ({ time, commit }) => time + commit).values()];
   return {
-    noun: 'change',
+    noun: 'change set',
     total: byMoment(changes).length,
     groups: found.length > 0 ? [{ title: 'What the policies changed, newest first', items: byMoment(found) }] : [],
     render,

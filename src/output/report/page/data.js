@@ -21,9 +21,9 @@ export const systems = data.systems.map((packed) => {
     rows: rows.map((at) => system.rows[at]),
   });
   const shared = packed.shared.map((list) => list.map(unpack));
-  const resources = packed.resources.map(({ resource, own, above }) => ({
+  const resources = packed.resources.map(({ own, above, ...named }) => ({
     system,
-    resource,
+    ...named,
     own: own.map(unpack),
     above: shared[above],
   }));

@@ -33,7 +33,7 @@ function render() {
   const ticks = Object.keys(TICKS).filter((tick) => byId(tick).checked && !byId(tick).disabled);
   const asked = query(byId('search').value, ticks);
   const view = VIEWS[name](asked);
-  const opened = new Set([...document.querySelectorAll('details[open]')].map(({ dataset }) => dataset.key));
+  const opened = new Set([...document.querySelectorAll('.entry[open]')].map(({ dataset }) => dataset.key));
   const found = view.groups.reduce((sum, { items }) => sum + items.length, 0);
   let room = isPrinting ? Infinity : limit;
   const sections = view.groups.flatMap(({ title, isUrgent, items }) => {
@@ -52,7 +52,7 @@ function render() {
 /** Keeps open what the reader has opened. */
 function renderInPlace() {
   const opened = render();
-  for (const entry of document.querySelectorAll('details')) if (opened.has(entry.dataset.key)) entry.show();
+  for (const entry of document.querySelectorAll('details.entry')) if (opened.has(entry.dataset.key)) entry.show();
 }
 
 document.addEventListener('input', () => {
@@ -63,13 +63,16 @@ byId('more').addEventListener('click', () => {
   const next = limit;
   limit = Infinity;
   renderInPlace();
-  document.querySelectorAll('summary')[next]?.focus();
+  document.querySelectorAll('.entry > summary')[next]?.focus();
 });
 for (const event of ['beforeprint', 'afterprint']) {
   addEventListener(event, () => {
     isPrinting = event === 'beforeprint';
+    byId('facts').open = true;
     renderInPlace();
   });
 }
+// On a phone they would push the people off the first screen.
+byId('facts').open = innerWidth > 600;
 byId('legend').append(...legend());
 render();

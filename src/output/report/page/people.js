@@ -17,9 +17,8 @@ const GROUPS = [
 ];
 
 function resourceName([resource, rows]) {
-  const isAdmin = rows.some(({ resourceAdmin }) => resourceAdmin);
   const notes = notesOn(rows.find(({ expires }) => !expires) ?? rows[0]);
-  return make('span', '', resource, isAdmin && mark('admin', 'admin'), notes);
+  return make('span', '', resource, notes);
 }
 
 /** One account, in a line for each role and one for its teams. */
@@ -29,7 +28,14 @@ function holdings(rows, most) {
     ([a], [b]) => Boolean(b) - Boolean(a) || powerOf(b) - powerOf(a),
   );
   return byRole.map(([role, held]) =>
-    make('span', 'held', role ? chip(role) : make('span', 'quiet', 'in'), ' ', names(held)),
+    make(
+      'span',
+      'held',
+      role ? chip(role) : make('span', 'quiet', 'in'),
+      ' ',
+      names(held),
+      held.some(({ resourceAdmin }) => resourceAdmin) && mark('admin', 'resource admin'),
+    ),
   );
 }
 
@@ -59,8 +65,9 @@ function details({ rows, findings }) {
   return make(
     'div',
     'body',
-    left.length > 0 && table(['Still holds', 'Why', 'To end it'], left),
-    held.length > 0 && table(['Role', 'Resource', 'Comes from', 'Notes'], held),
+    left.length > 0
+      ? table(['Still holds', 'Why', 'To end it'], left)
+      : table(['Role', 'Resource', 'Comes from', 'Notes'], held),
   );
 }
 

@@ -1,10 +1,13 @@
 import { holdersOf, nameOf, resources } from './data.js';
-import { count, entry, groupBy, inline, make, mark, notesOn, originOf, table } from './parts.js';
+import { count, entry, groupBy, make, mark, notesOn, originOf, table } from './parts.js';
 import { chip, powerOf } from './roles.js';
 
-const [MOST_NAMES, MOST_ON_PAPER] = [15, 100];
+const [MOST_NAMES, MOST_ON_PAPER] = [20, 100];
 
-export const titleOf = ({ resource, system }) => resource + (system.name ? ` in ${system.name}` : '');
+const named = resources.filter(({ unnamed }) => !unnamed);
+
+export const titleOf = ({ resource, unnamed, system }) =>
+  (unnamed ? `any other ${resource}` : resource) + (system.name ? ` in ${system.name}` : '');
 export const tallyOf = (holders) =>
   `${count(holders.filter(({ admin }) => admin).length, 'admin')}, ${count(holders.length, 'member')} with access`;
 
@@ -17,8 +20,15 @@ function line(alike, resource, most) {
   const { role, resource: held } = strongest(alike[0]);
   const from = held !== resource && make('span', 'quiet', ` on ${held}`);
   const names = alike.map(({ rows }) => nameOf(rows[0])).sort((a, b) => a.localeCompare(b));
-  const label = make('span', 'label', make('span', '', chip(role), from, admin && mark('admin', 'admin')));
-  return make('span', 'account', label, make('span', '', inline(names, admin ? Infinity : most)));
+  const label = make('span', 'label', make('span', '', chip(role), from, admin && mark('admin', 'admin here')));
+  return make(
+    'span',
+    'account',
+    label,
+    admin || names.length <= most
+      ? make('span', '', names.join(', '))
+      : make('span', 'quiet', `${count(names.length, 'member')}, named in the details`),
+  );
 }
 
 function details(holders) {
@@ -51,10 +61,10 @@ export function resourcesView(query) {
       rows.some((row) => query.isTicked(row, admin) && words.every((word) => row.text.includes(word)));
   };
   const isHeld = (target) => [target.own, target.above].some((holders) => holders.some(fits(target)));
-  const found = (query.targets ?? resources).filter(isHeld);
+  const found = (query.targets ?? named).filter(isHeld);
   return {
     noun: 'resource',
-    total: resources.filter(({ own, above }) => above.length > 0 || own.some(({ rows }) => rows.length > 0)).length,
+    total: named.filter(({ own, above }) => above.length > 0 || own.some(({ rows }) => rows.length > 0)).length,
     groups: [...groupBy(found, ({ system }) => system.name)].map(([name, items]) => ({
       title: name ?? 'Resources',
       items,

@@ -1,4 +1,4 @@
-import { power } from './data.js';
+import { power, systems } from './data.js';
 import { make } from './parts.js';
 
 export const powerOf = (role) => power.get(role) ?? 0;
@@ -18,5 +18,7 @@ export function chip(role) {
 
 export const legend = () => [
   'Roles, from the least power to the most: ',
-  ...[...power.keys()].sort((a, b) => powerOf(a) - powerOf(b)).flatMap((role) => [chip(role), ' ']),
+  ...[...new Set(systems.flatMap(({ rows }) => rows.flatMap(({ role, seat }) => (seat ? [] : role))))]
+    .sort((a, b) => powerOf(a) - powerOf(b))
+    .flatMap((role) => [chip(role), ' ']),
 ];
