@@ -72,7 +72,9 @@ function describer(chronicle: Chronicle, consents: Map<Commit, Consent>, named: 
   const [isSame, spell] = [acquaintance(chronicle.people), memoize(spellMoment)];
   const creditFor = memoize((commit: Commit | undefined) => {
     const consent = commit && consents.get(commit);
-    return consent && { consent, id: commit.id, subject: subjectOf(commit.message), approvers: approversOf(consent, isSame) };
+    return (
+      consent && { consent, id: commit.id, subject: subjectOf(commit.message), approvers: approversOf(consent, isSame) }
+    );
   });
   return (entry: Entry): LogEvent => {
     const { action, tenure, edit } = entry;

@@ -48,7 +48,11 @@ function configKept({ written }: Reading, tree: CommitTree, changes: FileChange[
 const READ_AHEAD = 32;
 
 /** The changes of some commits, with the new contents of the files that are being read. */
-async function withContents({ git }: History, commits: Commit[], tree: CommitTree | undefined): Promise<FileChange[][]> {
+async function withContents(
+  { git }: History,
+  commits: Commit[],
+  tree: CommitTree | undefined,
+): Promise<FileChange[][]> {
   const all = commits.map(({ changes }) => changes.map((change) => ({ ...change })));
   const wanted = all.flat().filter((change) => change.after && isOrdinary(change) && tree?.asked.has(change.path));
   const contents = await git.contents(wanted.map(({ after }) => after!.id));

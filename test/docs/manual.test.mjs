@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { defineCommands } from '../../src/commands/program';
 import { fixture, ROOT, workspace } from '../support/cli.mjs';
 import { OWNERS } from '../support/documents.mjs';
+import { companyHistory } from '../support/history.mjs';
 import { served } from '../support/http.mjs';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
@@ -15,14 +16,15 @@ const blocksIn = (text) =>
 const blocks = (language) => blocksIn(MANUAL).filter((block) => block.language === language);
 
 describe('the examples', () => {
-  const sessions = blocks('console').flatMap(({ body }) =>
+  const sessions = blocks('console').flatMap(({ body, note }) =>
     body
       .split(/^\$ rbac /m)
       .slice(1)
-      .map((text) => text.split(/\n([^]*)/).slice(0, 2)),
+      .map((text) => [...text.split(/\n([^]*)/).slice(0, 2), note]),
   );
-  it.each(sessions)('rbac %s prints what is shown', async (line, shown) => {
-    expect((await workspace().spawn(line, { cwd: ROOT })).stdout).toBe(shown);
+  it.each(sessions)('rbac %s prints what is shown', async (line, shown, note) => {
+    const run = note === 'history' ? companyHistory().spawn(line) : workspace().spawn(line, { cwd: ROOT });
+    expect((await run).stdout).toBe(shown);
   });
 
   it.each(blocks('yaml').map(({ note, body }) => [note, body]))(
