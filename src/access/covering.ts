@@ -1,6 +1,7 @@
 import { isPattern } from '../core/pattern';
 import { splitGrant, splitResource } from '../models/grants';
 import type { Model } from '../models/model';
+import { fullPath } from '../models/paths';
 import { isSelector } from '../models/selectors';
 import { lineage } from './hierarchy';
 import { overlap } from './overlap';
@@ -11,8 +12,11 @@ export function mayCover(model: Model, grant: string, powers: Powers | undefined
   const { actions, root } = model;
   const { resource: held, type } = splitGrant(model, grant);
   if (actions?.paths && powers) {
-    const reaches = (path: string) => overlap(path, resource, actions.separators) !== undefined;
-    return powers.rules.some(({ resources }) => !resources?.length || resources.some(reaches));
+    const reaches = (path: string, action: string) =>
+      overlap(path, fullPath(actions, action, resource), actions.separators) !== undefined;
+    return powers.rules.some(
+      ({ action, resources }) => !resources?.length || resources.some((path) => reaches(path, action)),
+    );
   }
   if (held === root || held === resource) return true;
   if (isSelector(model, held) || isSelector(model, resource)) return type === splitResource(resource).type;

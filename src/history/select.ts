@@ -8,10 +8,10 @@ import { splitGrant } from '../models/grants';
 import type { Model } from '../models/model';
 import { spellTarget } from '../models/permissions';
 import { isProblem, spellMemberOrPerson, type Problem, type Spelling } from '../models/spelling';
-import { personKey } from '../repository/people/person';
+import { personKey, type People } from '../repository/people/person';
 import type { Chronicle } from './chronicle';
 import type { Entry } from './ledger';
-import type { Tenure } from './tenure';
+import { tenureKey, type Tenure } from './tenure';
 
 export interface Filter {
   systems: string[];
@@ -45,48 +45,59 @@ function memberTest(entries: Entry[], names: Map<string, string>): (tenure: Tenu
   };
 }
 
-function slip(code: Diagnostic['code'], asked: string, what: string, known: string[]): Diagnostic[] {
-  return [
-    warning(code, `the policies have never ${what} ${quote(asked)}`, undefined, didYouMean(asked, new Set(known))),
-  ];
+/** Takes a grant's entries from its gain to its loss all or not at all, so that no gain is left without its end. */
+function keeping(entries: Entry[], test: (tenure: Tenure) => boolean): Entry[] {
+  const open = new Map<string, { kept: boolean }>();
+  const spans = entries.map(({ action, tenure, edit }) => {
+    if (action === 'add') open.set(tenureKey(tenure), { kept: false });
+    const span = open.get(tenureKey(tenure))!;
+    span.kept ||= test(tenure) || (edit !== undefined && test(edit.before));
+    return span;
+  });
+  return entries.filter((_, at) => spans[at]!.kept);
 }
 
-/** The entries that a filter lets through, and a warning for a name that none of them has. */
-export function select({ entries: all, models, people }: Chronicle, { systems, member, resource }: Filter) {
-  const chosen = new Map([...models].filter(([name]) => systems.includes(name)));
-  const tenures = all.map(({ tenure }) => tenure).filter(({ system }) => chosen.has(system));
-  let entries = all.filter(({ tenure }) => chosen.has(tenure.system));
-  const diagnostics: Diagnostic[] = [];
-  if (member !== undefined) {
-    if (people.has(PERSON + member.toLowerCase()))
-      fail(
-        'InvalidMember',
-        `${quote(member)} is not of the form kind:identifier`,
-        undefined,
-        `did you mean "${PERSON}${member.toLowerCase()}"?`,
-      );
-    const isMeant = memberTest(
-      entries,
-      spellings(chosen, (model) => spellMemberOrPerson(model, member)),
+function ofMember(entries: Entry[], models: Map<string, Model>, people: People, member: string) {
+  const handle = PERSON + member.toLowerCase();
+  if (people.has(handle))
+    fail(
+      'InvalidMember',
+      `${quote(member)} is not of the form kind:identifier`,
+      undefined,
+      `did you mean "${handle}"?`,
     );
-    entries = entries.filter(({ tenure }) => isMeant(tenure));
-    const known = () =>
-      tenures.flatMap(({ member, person, via }) => [member, person ? personKey(person) : member, via ?? member]);
-    if (entries.length === 0) diagnostics.push(...slip('UnknownMember', member, 'granted anything to', known()));
-  }
-  if (resource !== undefined) {
-    const names = spellings(chosen, (model) => spellTarget(model, resource));
-    const covers = ({ system, model, grant, powers }: Tenure) =>
-      names.has(system) && mayCover(model, grant, powers, names.get(system)!);
-    entries = entries.filter(({ tenure, edit }) => covers(tenure) || (edit && covers(edit.before)));
-    diagnostics.push(...resourceSlip(tenures, names, resource));
-  }
-  return { entries, diagnostics };
+  const names = spellings(models, (model) => spellMemberOrPerson(model, member));
+  const kept = keeping(entries, memberTest(entries, names));
+  if (kept.length > 0) return { entries: kept, diagnostics: [] };
+  const known = entries.flatMap(({ tenure: { member, person, via } }) =>
+    [member, person ? personKey(person) : [], via ?? []].flat(),
+  );
+  const message = `the policies have never granted anything to ${quote(member)}`;
+  return {
+    entries: kept,
+    diagnostics: [warning('UnknownMember', message, undefined, didYouMean(member, new Set(known)))],
+  };
 }
 
 /** A misspelt resource still shows those who hold it from above, and so would look like an answer. */
-function resourceSlip(tenures: Tenure[], names: Map<string, string>, asked: string): Diagnostic[] {
-  const named = new Set(tenures.map(({ model, grant }) => splitGrant(model, grant).resource));
-  const isNamed = [...names.values()].some((name) => named.has(name) || isPattern(name));
-  return isNamed || !didYouMean(asked, named) ? [] : slip('UnknownResource', asked, 'named', [...named]);
+function resourceSlips(entries: Entry[], names: string[], asked: string): Diagnostic[] {
+  const named = new Set(entries.map(({ tenure: { model, grant } }) => splitGrant(model, grant).resource));
+  const hint = names.some((name) => named.has(name) || isPattern(name)) ? undefined : didYouMean(asked, named);
+  return hint ? [warning('UnknownResource', `the policies have never named ${quote(asked)}`, undefined, hint)] : [];
+}
+
+/** The entries that a filter lets through, and a warning for a name that none of them has. */
+export function select(chronicle: Chronicle, { systems, member, resource }: Filter) {
+  const models = new Map([...chronicle.models].filter(([name]) => systems.includes(name)));
+  const all = chronicle.entries.filter(({ tenure }) => models.has(tenure.system));
+  const found =
+    member === undefined ? { entries: all, diagnostics: [] } : ofMember(all, models, chronicle.people, member);
+  if (resource === undefined) return found;
+  const names = spellings(models, (model) => spellTarget(model, resource));
+  const covers = ({ system, model, grant, powers }: Tenure) =>
+    names.has(system) && mayCover(model, grant, powers, names.get(system)!);
+  return {
+    entries: keeping(found.entries, covers),
+    diagnostics: [...found.diagnostics, ...resourceSlips(all, [...names.values()], resource)],
+  };
 }

@@ -23,6 +23,8 @@ export interface Tenure {
   powers?: Powers;
 }
 
+export const tenureKey = ({ system, member, grant }: Tenure): string => `${system}\n${member}\n${grant}`;
+
 /** All that a member holds, by grant, as a report would list it. */
 export function tenuresOf(view: View, member: string): Map<string, Tenure> {
   const { name: system, model, accounts } = view.system;

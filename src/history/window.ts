@@ -4,6 +4,7 @@ import type { Chronicle, Gap } from './chronicle';
 import type { Commit, History } from './history';
 import type { Entry } from './ledger';
 import { pointIn } from './points';
+import { tenureKey } from './tenure';
 
 /** A cut through history. */
 export interface Edge {
@@ -57,7 +58,7 @@ export async function windowOf(
 function standingAfter(entries: Entry[]): Entry[] {
   const standing = new Map<string, Entry>();
   for (const entry of entries) {
-    const key = [entry.tenure.system, entry.tenure.member, entry.tenure.grant].join('\n');
+    const key = tenureKey(entry.tenure);
     if (entry.action === 'add') standing.set(key, entry);
     else if (entry.action === 'remove') standing.delete(key);
   }

@@ -5,6 +5,7 @@ import { ensure, groupBy, reach } from '../core/collections';
 import { isPattern } from '../core/pattern';
 import { compare } from '../core/text';
 import { splitResource } from '../models/grants';
+import { effectiveRules } from '../models/roles';
 import { isOpen, resourceMatcher } from '../models/selectors';
 import type { Row } from './rows';
 import { standingIn } from './standing';
@@ -38,7 +39,7 @@ export function holdersOf({ own, above }: Reach): Holder[] {
 /** Every resource that anything names, and for each type one that stands for all the rest. */
 export function resourcesIn({ state: { model, inventory }, resources }: Evaluator, rows: Row[]): string[] {
   const inRules = model.actions?.paths
-    ? inventory.roles.flatMap(({ rules = [] }) => rules.flatMap((rule) => rule.resources ?? []))
+    ? inventory.roles.flatMap(({ rules }) => effectiveRules(rules, model).flatMap((rule) => rule.resources ?? []))
     : [];
   const named = [
     model.root,

@@ -21,6 +21,8 @@ export interface SystemReview {
   name?: string;
   model: string;
   root: string;
+  /** True where any path is a resource. */
+  paths?: boolean;
   source: string;
   /** When the provider was read, if it was. */
   readAt?: string;
@@ -138,6 +140,7 @@ export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
     name: system.named ? system.name : undefined,
     model: model.name,
     root: model.root,
+    paths: model.actions?.paths,
     source: options.source,
     readAt: options.readAt,
     rows,

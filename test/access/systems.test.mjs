@@ -73,10 +73,13 @@ it("access still lists the bindings where a cluster's roles cannot be read", asy
 it('a report covers every system, and says so when one is missing', async () => {
   const space = fixture('company');
   expect((await space.run('report --format csv')).stdout).toMatch(
-    /^member,.*,state,system,person\n[^]*^user:dana,select,table:public.orders,.*,prod-db,person:dana$/m,
+    /^member,.*,state,system,person,.*\n[^]*^user:dana,select,table:public.orders,.*,prod-db,person:dana,/m,
   );
   const partial = await space.write({ 'state/code.json': null }).run('report --remote --format markdown');
-  expect([partial.code, partial.stdout]).toEqual([1, expect.stringContaining('without code, which could not be read')]);
+  expect([partial.code, partial.stdout]).toEqual([
+    1,
+    expect.stringContaining('code could not be read, and is missing here'),
+  ]);
 });
 
 it('serves the system whose state file is named', async () => {

@@ -17,7 +17,7 @@ const describeRow = (row: Row) => ({
 });
 
 /** Rows, lists of permissions and shared lists of holders each travel once, and are named by their position. */
-function describeSystem({ name, root, rows, reach, leavers, nobodys }: SystemReview) {
+function describeSystem({ name, root, paths, rows, reach, leavers, nobodys }: SystemReview) {
   const positions = new Map(rows.map((row, at) => [row, at]));
   const [permissions, lists] = [new Map<string, number>(), new Map<Holder[], number>()];
   const pack = (holder: Holder) => [
@@ -36,6 +36,7 @@ function describeSystem({ name, root, rows, reach, leavers, nobodys }: SystemRev
   return {
     name,
     root,
+    paths,
     rows: rows.map(describeRow),
     resources,
     shared,

@@ -10,6 +10,7 @@ export const systems = data.systems.map((packed) => {
   const system = {
     name: packed.name,
     root: packed.root,
+    paths: packed.paths,
     rows: packed.rows,
     leavers: packed.leavers,
     nobodys: new Set(packed.nobodys),

@@ -15,7 +15,12 @@ function resourcesNamed(word) {
   const exact = resources.filter((each) => lower(each) === word);
   if (exact.length > 0 || !/[:/]./.test(word)) return exact;
   if (resources.some((each) => lower(each).startsWith(word))) return [];
-  return resources.filter((each) => matchesPattern(lower(each), word));
+  const matching = resources.filter((each) => matchesPattern(lower(each), word));
+  const isPath =
+    word.split(':').length > 2 && !systems.some(({ rows }) => rows.some(({ text }) => text.includes(word)));
+  return matching.length > 0 || !isPath
+    ? matching
+    : resources.filter(({ resource, system }) => system.paths && resource === system.root);
 }
 
 const isAboutPeople = (word) =>
