@@ -95,7 +95,12 @@ export async function generate(root) {
     VERSION: JSON.parse(text('package.json')).version,
     MODELS: checkedModels([...filesIn('src/models', '.yaml'), ...brought], schemaOf('model')),
     BACKENDS: byType(({ model, narrows, stateFile, scopeKeys }) => ({ model, narrows, stateFile, scopeKeys })),
-    SETUPS: byType(({ init, credential, accountIds }) => ({ ...init, credential, accountIds })),
+    SETUPS: byType(({ init, credential, accountIds, secondNames }) => ({
+      ...init,
+      credential,
+      accountIds,
+      secondNames,
+    })),
     BOOLEAN_KEYS: keysOfType(YAML_INPUTS.map(schemaOf), ['boolean']),
     NUMBER_KEYS: keysOfType(YAML_INPUTS.map(schemaOf), ['integer', 'number']),
   });

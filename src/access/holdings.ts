@@ -136,7 +136,8 @@ export function holdingsIn(state: State, counts: (binding: Binding, bySeat: bool
       ? heldBy(state, member).some((binding) => counts(binding, false))
       : inventory.members !== undefined;
 
-  function of(member: string): Holdings {
+  function of(name: string): Holdings {
+    const member = inventory.aliases.get(name) ?? name;
     const theirs = own(member);
     const start = (): Routes => new Map([[member, undefined]]);
     const inherited = extend(start(), theirs, endOfChain);

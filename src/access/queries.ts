@@ -19,8 +19,8 @@ import { targetsOf } from './targets';
 
 export const parseAccount = ({ model }: State, text: string): string => spelt(spellMember(model, text));
 
-/** The member that a name stands for in a system. A person who has no account there stays `person:HANDLE`. */
-export function parseMember(
+/** The account that a name stands for in a system. A person who has no account there stays `person:HANDLE`. */
+export function parseName(
   { model, accounts: { people, members } }: Pick<System, 'model' | 'accounts'>,
   text: string,
 ): string {
@@ -35,6 +35,15 @@ export function parseMember(
   if (isPerson(member) && !people.has(member) && !model.memberKinds.has('person'))
     throw new Failure([unknownPerson(member, suggester(people.keys()))]);
   return members.get(member) ?? member;
+}
+
+/** The same, and for a second name the one under which the live state has that member. */
+export function parseMember(
+  system: Pick<System, 'model' | 'accounts'> & Partial<Pick<System, 'desired'>>,
+  text: string,
+): string {
+  const name = parseName(system, text);
+  return system.desired?.aliases?.get(name) ?? name;
 }
 
 /** Decides on each resource that the question stands for, which is one unless it holds a pattern. */

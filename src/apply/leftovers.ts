@@ -1,12 +1,18 @@
 import { heldBy, type State } from '../access/state/state';
 import { withTeams } from '../access/state/teams';
-import { bindingKey, grantedBy, readingsOf, revokedBy, seatOf } from '../core/binding';
+import { bindingKey, grantedBy, readingsOf, revokedBy, seatOf, type Binding } from '../core/binding';
 import { sortedUnique } from '../core/collections';
 import { some } from '../core/text';
 import { takesAway } from '../models/grants';
 import type { Planned } from '../plan/make-plan';
 import { willBeSent, type PlannedChange, type PlannedStep, type Remaining } from '../plan/plan';
-import { holdersOfUnmadeEdit, inRemainingOrder, revokedKey, unrevokedBecause } from '../plan/remaining';
+import {
+  holdersOfUnmadeEdit,
+  inRemainingOrder,
+  leftAloneBecause,
+  revokedKey,
+  unrevokedBecause,
+} from '../plan/remaining';
 
 type WhyNotMade = (step: PlannedStep) => string | undefined;
 
@@ -24,6 +30,13 @@ function unrevoked(change: PlannedChange, why: string, state: State): Remaining 
   };
 }
 
+/** What the backend gives by itself may only have been hidden beneath a higher role. */
+function whyItCame(binding: Binding): Pick<Remaining, 'kind' | 'reason' | 'how'> {
+  if (!binding.ordinary || !binding.locked) return unrevokedBecause('it appeared after the plan was made');
+  const why = leftAloneBecause('locked', binding);
+  return { ...why, how: binding.how ?? why.how };
+}
+
 /** What was given, during the run, to a member who should hold nothing. */
 function arrivals({ plan, steps: { before, desired } }: Planned, state: State): Remaining[] {
   const departing = sortedUnique(
@@ -31,8 +44,9 @@ function arrivals({ plan, steps: { before, desired } }: Planned, state: State): 
   );
   return departing.flatMap((member) => {
     const known = new Set(heldBy(before, member).flatMap(readingsOf));
-    const why = unrevokedBecause('it appeared after the plan was made');
-    return heldBy(state, member).flatMap(({ grant }) => (known.has(grant) ? [] : { member, grant, ...why }));
+    return heldBy(state, member)
+      .filter(({ grant }) => !known.has(grant))
+      .map((binding) => ({ member, grant: binding.grant, ...whyItCame(binding) }));
   });
 }
 

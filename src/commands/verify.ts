@@ -8,7 +8,15 @@ import { proofMarkdown, proofText, type Proof } from '../output/findings';
 import { failedSystems } from '../output/merged';
 import { inFindingOrder } from '../plan/verify/finding';
 import { blindSpots } from '../plan/verify/leavers';
-import { doubtsAbout, findingsAbout, leaversAmong, membersIn, peopleMeant, slipsIn } from '../plan/verify/people';
+import {
+  doubtsAbout,
+  findingsAbout,
+  leaversAmong,
+  leavesUnproved,
+  membersIn,
+  peopleMeant,
+  slipsIn,
+} from '../plan/verify/people';
 import { dutyFindings } from '../plan/verify/tests';
 import { verifySystem } from '../plan/verify/verify-system';
 import { checkVocabulary } from '../plan/vocabulary';
@@ -62,6 +70,7 @@ async function prove(context: Context, live: string | undefined, names: string[]
     commit: await headCommit(checkout.root),
     systems: seen.map(({ name }) => name),
     unread: failedSystems(attempts).map(({ name }) => name),
+    partlyRead: views.filter((view) => leavesUnproved(view, names, leavers)).map(({ system }) => system.name),
     leavers,
     findings: inFindingOrder(names.length > 0 ? findingsAbout(all, names, people, leavers, seen) : all),
     diagnostics: inOrder([...failures(attempts), ...doubts]),
@@ -79,5 +88,6 @@ export async function verify(context: Context, { live }: { live?: string }, name
       () => proofText(proof, context.paint),
       proof.diagnostics,
     );
-  return proof.unread.length > 0 ? EXIT.failed : proof.findings.length > 0 ? EXIT.no : EXIT.done;
+  if (proof.unread.length > 0) return EXIT.failed;
+  return proof.findings.length > 0 ? EXIT.no : proof.partlyRead.length > 0 ? EXIT.failed : EXIT.done;
 }

@@ -41,7 +41,17 @@ export interface TeamDetails {
   team: string;
   id?: string;
   displayName?: string;
+  secret?: boolean;
   external?: boolean;
+}
+
+/** What a backend asks of a team. */
+export interface TeamRules {
+  shortestDisplayName?: number;
+  /** True where it may refuse a team that holds no role. */
+  needsRole?: boolean;
+  /** True where a secret team can be neither a parent nor a child. */
+  secretStandsAlone?: boolean;
 }
 
 /** Something that a member holds and the model has no words for. It is named when they leave, and is never diffed. */
@@ -99,6 +109,7 @@ export interface Snapshot {
   teamDetails?: TeamDetails[];
   /** True where the backend makes a new team's name from its display name. */
   slugsTeams?: boolean;
+  teamRules?: TeamRules;
   /** The backend's catalogue of actions. */
   permissions?: string[];
   builtinAdmins?: string[];
@@ -112,8 +123,9 @@ export interface Snapshot {
   unknownMembers?: string[];
   /** Members, teams and resources that a stable ID or a redirect shows to have a new name. */
   renamed?: { from: string; to: string }[];
-  /** The backend's stable ID of each account, where it has such. */
+  /** The backend's stable ID of each account and of each resource, where it has such. */
   ids?: { member: string; id: string }[];
+  resourceIds?: { resource: string; id: string }[];
   /** Second names of members, such as the address at which one was invited. */
   aliases?: { member: string; alias: string }[];
   /** Where the token was made from a key: the permissions to write that the holder of that key can take. */
@@ -137,6 +149,8 @@ export interface Snapshot {
   unread?: ('root' | 'roles')[];
   /** What the read could not see. */
   warnings?: string[];
+  /** True where a part that can hold someone's access is among that. */
+  partial?: boolean;
   /** Where several systems can be parts of one server: which that is, and patterns of the grants that are the whole server's. */
   server?: { id: string; part?: string; grants: string[] };
   /** Where it was read, for the reader of a plan. */
@@ -150,7 +164,7 @@ export interface Snapshot {
 }
 
 export type Definition =
-  | { action: 'create'; kind: 'Team'; name: string; description?: string; displayName?: string }
+  | { action: 'create'; kind: 'Team'; name: string; description?: string; displayName?: string; secret?: boolean }
   | { action: 'create' | 'update'; kind: 'Role'; name: string; spec: RoleSpec; from?: RoleSpec };
 
 export type RoleSpec = Pick<RoleDefinition, 'description' | 'permissions' | 'includes' | 'rules'>;

@@ -15,6 +15,8 @@ export interface Proof {
   /** The systems that were read, and those that could not be. */
   systems: string[];
   unread: string[];
+  /** Those of the read ones in which a leaver could hold something that was not seen. */
+  partlyRead: string[];
   /** The people who have left, and whom the result is about. */
   leavers: Leaver[];
   findings: Finding[];
@@ -22,16 +24,19 @@ export interface Proof {
 }
 
 /** Who is proved out, and of where. Those with the same known accounts share a line. */
-function provenLines({ systems, leavers, findings }: Proof): string[] {
+function provenLines({ systems, partlyRead, leavers, findings }: Proof): string[] {
   const held = new Set(findings.filter(({ code }) => code === 'LeaverHasAccess').map(({ person }) => person));
   const out = leavers.filter(({ person }) => !held.has(person));
   return [...groupBy(out, ({ unknownIn }) => unknownIn.join()).values()].map((alike) => {
     const [{ unknownIn }, many] = [alike[0]!, alike.length > 1];
     const who = alike.length > 3 ? `${number(alike.length)} leavers` : some(alike.map(({ person }) => person));
-    const looked = systems.filter((name) => !unknownIn.includes(name));
+    const known = systems.filter((name) => !unknownIn.includes(name));
+    const looked = known.filter((name) => !partlyRead.includes(name));
+    const unproved = known.filter((name) => partlyRead.includes(name));
     const facts = [
       looked.length > 0 &&
         `${many ? 'hold' : 'holds'} nothing in ${looked.length > 5 ? count(looked.length, 'system') : some(looked)}`,
+      unproved.length > 0 && `${many ? 'are' : 'is'} not proved out of ${some(unproved)}`,
       unknownIn.length > 0 && `${many ? 'have' : 'has'} no known account in ${some(unknownIn)}`,
     ];
     return `${who} ${facts.filter(Boolean).join(', and ')}.`;
@@ -39,11 +44,15 @@ function provenLines({ systems, leavers, findings }: Proof): string[] {
 }
 
 function verdictOf(proof: Proof): string[] {
-  const { systems, unread, findings } = proof;
+  const { systems, unread, partlyRead, findings } = proof;
+  const gaps = [
+    unread.length > 0 && `${some(unread)} could not be read`,
+    partlyRead.length > 0 && `only a part of ${some(partlyRead)} could be read`,
+  ].filter(Boolean);
   const verdict = `${findings.length > 0 ? count(findings.length, 'finding') : 'No findings'} in ${count(systems.length, 'system')}.`;
   return [
     ...(systems.length > 0 ? provenLines(proof) : []),
-    unread.length > 0 ? `Not verified: ${some(unread)} could not be read. ${verdict}` : verdict,
+    gaps.length > 0 ? `Not verified: ${gaps.join(', and ')}. ${verdict}` : verdict,
   ];
 }
 
@@ -75,7 +84,7 @@ export function proofText(proof: Proof, paint: Paint): string {
     paint.bold(printable(who)),
     ...alike(theirs).flatMap((group) => findingLines(group, paint)),
   ]);
-  const colour = proof.findings.length + proof.unread.length > 0 ? paint.red : paint.green;
+  const colour = proof.findings.length + proof.unread.length + proof.partlyRead.length > 0 ? paint.red : paint.green;
   const lines = verdictOf(proof).map(printable);
   return blocks(people.flat(), [...lines.slice(0, -1), colour.bold(lines.at(-1))]);
 }
@@ -83,8 +92,15 @@ export function proofText(proof: Proof, paint: Paint): string {
 const hasGaps = ({ leavers, diagnostics }: Proof) =>
   diagnostics.length > 0 || leavers.some(({ unknownIn }) => unknownIn.length > 0);
 
+function outcomeOf(proof: Proof): string {
+  if (proof.unread.length > 0) return 'not verified';
+  if (proof.findings.length > 0) return 'failed';
+  if (proof.partlyRead.length > 0) return 'not verified';
+  return hasGaps(proof) ? 'passed, with gaps' : 'passed';
+}
+
 export function proofMarkdown(proof: Proof): string {
-  const { readAt, commit, findings, unread, diagnostics } = proof;
+  const { readAt, commit, findings, diagnostics } = proof;
   const rows = alike(findings).map((group) => {
     const { code, system, person, member, object, message, how } = group[0]!;
     const grants = group.flatMap(({ grant }) => (grant ? markdownName(grant) : [])).join(', ');
@@ -98,9 +114,7 @@ export function proofMarkdown(proof: Proof): string {
     ];
   });
   return blocks(
-    [
-      `### rbac verify: ${unread.length > 0 ? 'not verified' : findings.length > 0 ? 'failed' : hasGaps(proof) ? 'passed, with gaps' : 'passed'}`,
-    ],
+    [`### rbac verify: ${outcomeOf(proof)}`],
     [`**${text(verdictOf(proof).join(' '))}**`],
     [`Read at ${readAt}${commit ? `, against commit ${commit}` : ''}.`],
     rows.length > 0 &&

@@ -52,12 +52,13 @@ function teamDefinitions(
         ),
       );
   }
-  return missing.map(([, { name, description, displayName }]) => ({
+  return missing.map(([, { name, description, displayName, secret }]) => ({
     action: 'create',
     kind: 'Team',
     name,
     description,
     displayName,
+    secret,
   }));
 }
 
@@ -94,5 +95,7 @@ export const definitionKey = (definition: Definition) =>
     definition.action,
     definition.kind,
     definition.name,
-    definition.kind === 'Role' ? normalRole(definition.spec) : [definition.description, definition.displayName],
+    definition.kind === 'Role'
+      ? normalRole(definition.spec)
+      : [definition.description, definition.displayName, definition.secret],
   ]);

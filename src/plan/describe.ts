@@ -34,7 +34,9 @@ function flagsOf({ before, adminsBefore, powerBefore, powerAfter }: Transition, 
 
 function leavingNote({ before, after }: Transition, change: Change): string | undefined {
   const { action, member, follows } = change;
-  if (follows !== undefined) return action === 'remove' ? `goes with ${follows}` : `granted after ${follows} goes`;
+  const gap = before.inventory.invites ? ', by an invitation: no access until they accept it' : '';
+  if (follows !== undefined)
+    return action === 'remove' ? `goes with ${follows}` : `granted after ${follows} goes${gap}`;
   const onRoot = action === 'remove' && isMembership(before.model, change);
   return onRoot && rootBindings(after, member).length === 0 ? 'leaves the organisation' : undefined;
 }

@@ -7,13 +7,16 @@ import type { Change } from '../core/binding';
 import { inOrder, type Diagnostic } from '../core/diagnostic';
 import { FORMAT_VERSION, type Snapshot } from '../core/snapshot';
 import type { Step } from '../core/step';
+import { checkSecondNames } from '../repository/aliases';
 import { identify } from '../repository/identify';
+import { staleIds } from '../repository/stated-ids';
 import type { System } from '../repository/system';
 import { countChanges, describer, effectsOf, liveWarnings, strengthOfChanges } from './describe';
 import { grantsToEveryone } from './everyone';
 import { accessTests, type TestVerdict } from './guards/access-tests';
 import type { Allowed } from './guards/overrides';
 import { isSuspect, runGuards } from './guards/run-guards';
+import { ignoreWarnings } from './ignore-warnings';
 import { loginWarnings } from './login-warnings';
 import type { Plan, PlanOptions } from './plan';
 import { unmetPrerequisites } from './prerequisites';
@@ -22,7 +25,7 @@ import { revokesOnly } from './revokes-only';
 import { ownersWhoLose } from './runs-as-owner';
 import { settleSteps } from './settle';
 import { findSteps, type Steps } from './steps';
-import { checkDisplayNames, renamedTeams } from './team-names';
+import { checkNewTeams, teamsWithoutRole } from './team-rules';
 import type { Transition } from './transition';
 import { defaultsOnIgnored } from './wide-defaults';
 
@@ -64,8 +67,7 @@ function liveState(system: System, live: Snapshot, { neighbours }: PlanRequest):
   const { model, desired } = system;
   // A backend without teams of its own lists the members of none, not even of a group that it has yet to hear of.
   const groups = model.teams.expand ? desired.external : [];
-  const known = { ...live, renamed: [...(live.renamed ?? []), ...renamedTeams(system, live)] };
-  return liveStateOf(system, { ...known, unlistedTeams: [...(live.unlistedTeams ?? []), ...groups] }, { neighbours });
+  return liveStateOf(system, { ...live, unlistedTeams: [...(live.unlistedTeams ?? []), ...groups] }, { neighbours });
 }
 
 /** Warnings of what the steps do besides, or fail to do. */
@@ -77,6 +79,11 @@ function sideEffects(steps: Steps, transition: Transition, { keep, only }: PlanR
   return [...ownersWhoLose(transition), ...ofGrants.flat()];
 }
 
+/** Warnings of the names and IDs that the backend no longer has as they are written. An offline snapshot cannot tell. */
+function outdatedNames(written: System, live: Snapshot, steps: Steps, { keep, offline }: PlanRequest): Diagnostic[] {
+  return keep || offline ? [] : [...staleIds(written, live), ...ignoreWarnings(written, steps)];
+}
+
 const NO_EFFECTS = { impact: [], survivesThrough: () => undefined };
 
 /**
@@ -86,7 +93,7 @@ const NO_EFFECTS = { impact: [], survivesThrough: () => undefined };
 export function makePlan(written: System, live: Snapshot, request: PlanRequest): Planned {
   const before = liveState(written, live, request);
   const { system, diagnostics: amiss } = identify(written, before.inventory.ids);
-  const found = checkDisplayNames(findSteps(system, before, request), live);
+  const found = checkNewTeams(findSteps(system, before, request), live);
   const [steps, transition] = settleSteps(
     system,
     request.revokesOnly ? revokesOnly(found, request.revokesOnly) : found,
@@ -114,8 +121,11 @@ export function makePlan(written: System, live: Snapshot, request: PlanRequest):
     diagnostics: inOrder([
       ...steps.diagnostics,
       ...amiss,
+      ...checkSecondNames(system, before.inventory.aliases),
       ...diagnostics,
       ...liveWarnings(live, steps),
+      ...outdatedNames(written, live, steps, request),
+      ...teamsWithoutRole(steps, transition, live),
       ...sideEffects(steps, transition, request),
     ]),
   };

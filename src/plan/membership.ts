@@ -2,9 +2,9 @@ import { rootBindings } from '../access/state/admins';
 import { heldBy } from '../access/state/state';
 import { leaves } from '../access/state/with-steps';
 import { strengthIn } from '../access/strength';
-import { isTeam, seatOf, type Change } from '../core/binding';
+import { isCarried, isTeam, seatOf, type Change } from '../core/binding';
 import { groupBy, lazy, memoize, sortedUnique } from '../core/collections';
-import { error, type Diagnostic, type Where } from '../core/diagnostic';
+import { error, warning, type Diagnostic, type Where } from '../core/diagnostic';
 import { glob } from '../core/pattern';
 import { some } from '../core/text';
 import { hasRootGrant } from '../models/grants';
@@ -105,6 +105,25 @@ function withLeaving(
   ].sort(inPlanOrder);
 }
 
+/** Says where leaving takes something that a policy still grants, and that cannot be granted again. */
+function lostForGood(
+  { desired }: Comparison,
+  theirs: Difference[],
+  whyClosed: ReturnType<typeof closedTo>,
+): Diagnostic[] {
+  return theirs.filter(isCarried).flatMap(({ member, grant }) => {
+    const [origin] = desired.bindings.get(member)?.get(grant) ?? [];
+    if (!origin) return [];
+    const message = `${member} loses ${grant} on leaving the organisation, and cannot be given it again: ${whyClosed(member, grant)}`;
+    return warning(
+      'LockedBinding',
+      message,
+      origin.at,
+      'change that in the backend first, or stop granting it to them',
+    );
+  });
+}
+
 /** For a backend on which a seat needs a role in the organisation, and leaving it ends all of a member's access. */
 export function checkMembership(
   changes: Difference[],
@@ -120,7 +139,11 @@ export function checkMembership(
     if (!leaves(before, member, theirs.filter(willBeSent))) return aboveFloor(member, theirs);
     const exit = exitAmong(comparison, theirs)!;
     const objection = objectionToLeaving(comparison, member, theirs);
-    if (!objection) return withLeaving(comparison, theirs, exit, whyClosed);
+    if (!objection) {
+      const leaving = withLeaving(comparison, theirs, exit, whyClosed);
+      diagnostics.push(...lostForGood(comparison, leaving, whyClosed));
+      return leaving;
+    }
     diagnostics.push(objection);
     return aboveFloor(
       member,

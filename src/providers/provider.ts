@@ -15,6 +15,8 @@ export interface ProviderContext<Keys = unknown> extends Pick<Io, 'env' | 'sleep
   root: string;
   /** The members and teams that the policies name, with their grants, for a backend that must be asked about each. */
   wanted: () => ReadonlyMap<string, Iterable<string>>;
+  /** The teams and resources that only an expired policy or an `ignore` rule may name. They can be renamed too. */
+  mentioned?: () => string[];
   /** The stable IDs that the repository states, by account. */
   pinned?: ReadonlyMap<string, string>;
   /** Only for a plan: whether a user's binding of this grant could change it. What is costly to read and could not may be left out. */

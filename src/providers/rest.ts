@@ -9,7 +9,8 @@ export function route(parts: TemplateStringsArray, ...values: (string | number)[
   return String.raw(parts, ...values.map(encodeURIComponent));
 }
 
-export type Sent = WriteResult & { json?: unknown };
+/** `absent` is true where what was to be deleted was not there. */
+export type Sent = WriteResult & { json?: unknown; absent?: boolean };
 
 /** One write to a backend without revisions. What is to be deleted and is not there is done; the confirming read checks it. */
 export const restWriter =
@@ -18,7 +19,7 @@ export const restWriter =
     const reply = await client.write(method, path, body);
     if ('unknown' in reply) return { status: 'unknown', reason: reply.unknown };
     if (reply.status === 401) fail('ProviderError', client.explain(reply), undefined, `check ${credential}`);
-    if (reply.status < 300 || (reply.status === 404 && method === 'DELETE'))
-      return { status: 'done', json: reply.json };
+    if (reply.status < 300) return { status: 'done', json: reply.json };
+    if (reply.status === 404 && method === 'DELETE') return { status: 'done', absent: true };
     return { status: 'rejected', reason: client.explain(reply) };
   };

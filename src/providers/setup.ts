@@ -28,6 +28,8 @@ export interface Setup {
   credential?: Credential;
   /** True where it can look up the stable ID of an account. */
   accountIds?: boolean;
+  /** True where a member can have a second name, which its snapshot lists under `aliases`. */
+  secondNames?: boolean;
 }
 
 export const DEFAULT_PROVIDER = 'file';

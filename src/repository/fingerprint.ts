@@ -7,13 +7,13 @@ import type { System } from './system';
 const byName = (items: Iterable<Named>) => [...items].sort((a, b) => compare(a.name, b.name));
 
 function wishesOf({ documents, accounts }: System): unknown[] {
-  const { policies, teams, rosters, roles, resources, tests } = documents;
+  const { policies, teams, rosters, roles, resources, resourceIds, tests } = documents;
   const pinned = accounts.pinned.map(({ member, id }) => `${member} ${id}`).sort();
   const departures = [...accounts.departures].map(([member, { time }]) => `${member} ${time}`).sort();
   return [
     pinned,
     departures,
-    ...[policies, teams.values(), rosters.values(), roles.values(), resources.values(), tests].map(byName),
+    ...[policies, teams.values(), rosters.values(), roles.values(), resources.values(), resourceIds, tests].map(byName),
   ];
 }
 

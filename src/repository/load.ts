@@ -19,6 +19,7 @@ import { isValidPerson } from './people/read-person';
 import { checkPeople, personEntries, withAccounts } from './people/resolve';
 import { withCsvSeats } from './people/seats';
 import type { Tree } from './sources/tree';
+import { checkStatedIds } from './stated-ids';
 import { hasNoPolicies, type System } from './system';
 
 /** What one tree of files says. With any error among its diagnostics it is incomplete, and must not be planned. */
@@ -110,6 +111,7 @@ function compileSystem(
     accounts,
     now,
   };
+  diagnostics.push(...checkStatedIds(system));
   const nothing = { bindings: new Map(), size: 0, lapsed: new Map(), gone: new Map(), external: new Set<string>() };
   return { ...system, desired: collect(diagnostics, () => compile(system, diagnostics)) ?? nothing };
 }

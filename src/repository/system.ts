@@ -9,6 +9,7 @@ import { compile } from './compile/compile';
 import { listBindings, provenanceReader, type Desired } from './compile/desired';
 import { withPresentLogins } from './compile/logins';
 import type { LiveResources } from './compile/patterns';
+import { withLapsedRenamed } from './compile/renamed';
 import type { GuardLimits, ProviderConfig } from './config/config';
 import type { Scope } from './config/scope';
 import type { Documents } from './documents/documents';
@@ -40,14 +41,14 @@ export interface System {
 
 /** What the desired bindings depend on, of a live state. */
 interface Live {
-  inventory: Partial<LiveResources> & Omit<LiveResources, 'resources'>;
+  inventory: Partial<LiveResources> & Omit<LiveResources, 'resources'> & Pick<Desired, 'aliases'>;
   byMember: ReadonlyMap<string, Binding[]>;
 }
 
 function expandedOn(system: System, { inventory, byMember }: Live, diagnostics: Diagnostic[]): Desired {
-  const [{ model, scope, desired: written }, { resources, byNameOnly, labels }] = [system, inventory];
+  const [{ model, scope, desired: written }, { resources, byNameOnly, labels, renamed }] = [system, inventory];
   if (!resources || model.patterns !== 'expand') return written;
-  const desired = compile(system, diagnostics, { resources, byNameOnly, labels });
+  const desired = compile(system, diagnostics, { resources, byNameOnly, labels, renamed });
   if (byNameOnly.size === 0) return desired;
   const isByName = ({ member, grant, ordinary }: Binding) =>
     !ordinary && byNameOnly.has(nameOf(grant)) && !scope?.excludes(member, grant);
@@ -56,8 +57,9 @@ function expandedOn(system: System, { inventory, byMember }: Live, diagnostics: 
 
 /** The desired bindings, with patterns expanded where the backend has no wildcards, and with the logins that are to stay. */
 export function desiredOn(system: System, live: Live, diagnostics: Diagnostic[]): Desired {
-  const [{ model, scope }, { byMember }] = [system, live];
-  const desired = expandedOn(system, live, diagnostics);
+  const [{ model, scope }, { byMember, inventory }] = [system, live];
+  const expanded = expandedOn(system, live, diagnostics);
+  const desired = { ...withLapsedRenamed(model, expanded, inventory.renamed, byMember), aliases: inventory.aliases };
   const login = managedLogin(model);
   if (!login) return desired;
   const isManaged = ({ member, grant, locked }: Binding) =>

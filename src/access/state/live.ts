@@ -2,9 +2,11 @@ import { isAdopted, kindOf, nameOf } from '../../core/binding';
 import type { Snapshot } from '../../core/snapshot';
 import { withoutSignature } from '../../models/dotted';
 import { namedMembers } from '../../repository/documents/documents';
+import { renamedByIds } from '../../repository/stated-ids';
 import type { System } from '../../repository/system';
 import { withDisabledUsers } from './disabled-users';
 import { withKeptLogins, type Neighbour } from './kept-logins';
+import { withIgnoredRenamed } from './renames';
 import { toState, type State } from './state';
 
 /** Lifts the lock from each resource that is locked only for as long as no policy names it. One that has expired still does. */
@@ -46,5 +48,7 @@ export interface Surroundings {
 /** A live state as one system's repository understands it. A provider reads no policy, and a little of the meaning is theirs. */
 export function liveStateOf(system: System, snapshot: Snapshot, { neighbours = [], users }: Surroundings = {}): State {
   const named = withNamedUnlocked(system, withDisabledUsers(system, snapshot, users));
-  return toState(withKeptLogins(system, withStrangeServicesLocked(system, named), neighbours), system.model);
+  const meant = withKeptLogins(system, withStrangeServicesLocked(system, named), neighbours);
+  const renamed = [...(snapshot.renamed ?? []), ...renamedByIds(system, snapshot)];
+  return withIgnoredRenamed(system, toState({ ...meant, renamed }, system.model));
 }

@@ -21,6 +21,7 @@ export interface Inventory {
   apiResources?: Snapshot['apiResources'];
   instance?: string;
   unread: NonNullable<Snapshot['unread']>;
+  partial?: boolean;
   failedInvitations: Map<string, { resource?: string; reason: string }[]>;
   roles: RoleDefinition[];
   revision?: string;
@@ -42,6 +43,8 @@ export interface Inventory {
   renamed: Map<string, string>;
   /** From an account to its stable ID. */
   ids: Map<string, string>;
+  /** From a member's second name to the one under which they hold their bindings. */
+  aliases: Map<string, string>;
 }
 
 /** Who holds what at one moment, indexed for planning and queries. It is never changed once made. */
@@ -90,6 +93,7 @@ export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model):
     apiResources: snapshot.apiResources,
     instance: snapshot.instance,
     unread: snapshot.unread ?? [],
+    partial: snapshot.partial,
     failedInvitations: groupBy(snapshot.failedInvitations ?? [], (failed) => member(failed.member)),
     roles: snapshot.roles ?? [],
     revision: snapshot.revision,
@@ -107,6 +111,7 @@ export function inventoryOf(snapshot: Omit<Snapshot, 'bindings'>, model: Model):
     runsAsOwner: snapshot.runsAsOwner ?? [],
     rehearse: typeof snapshot.rehearse === 'function' ? snapshot.rehearse : undefined,
     ids: new Map(snapshot.ids?.map((entry) => [member(entry.member), entry.id])),
+    aliases: new Map(snapshot.aliases?.map((entry) => [member(entry.alias), member(entry.member)])),
     renamed: new Map(snapshot.renamed?.map(({ from, to }) => [anyName(from), anyName(to)])),
   };
 }

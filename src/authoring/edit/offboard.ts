@@ -1,3 +1,4 @@
+import { nameOf } from '../../core/binding';
 import { groupBy } from '../../core/collections';
 import { fail, warning, type Diagnostic } from '../../core/diagnostic';
 import { didYouMean } from '../../core/suggest';
@@ -14,6 +15,7 @@ import { inListOrder, type Listed } from './listed';
 import { checkEffects, refuseMeaning, sidesOf } from './meaning';
 import { otherMentions } from './mentions';
 import { writeFacts, type Fact } from './person-document';
+import { findSecondNames, type AliasLookUp, type SecondNames } from './second-names';
 import { identityIn, inSystems, knownSubject, standsFor, type Subject } from './subject';
 import type { Edit } from './text/edit-file';
 
@@ -27,6 +29,8 @@ interface Removal extends Pick<Proposal, 'summary' | 'facts' | 'listed' | 'diagn
   drafted: Draft;
   /** From when the member has nothing. */
   from: number;
+  /** By system: the other name of theirs that it writes down. */
+  secondNames?: SecondNames['names'];
 }
 
 function endingOf(on: string | undefined, now: number): Ending {
@@ -51,12 +55,26 @@ function factsOfRow({ name, email, accounts, expires, document }: Person, left: 
   ].filter(({ path, value }) => value !== undefined && (child(document, 'spec', ...path)?.value ?? null) === null);
 }
 
-async function setLeft(editing: Editing, subject: Subject, person: Person, asked: Ending): Promise<Removal> {
+/** What a leaver's document has to say besides the date. A second name takes the place of their account. */
+function factsOf(person: Person, left: Ending, { names }: SecondNames): Fact[] {
+  const accounts = [...names].map(([system, member]) => ({ path: ['accounts', system], value: nameOf(member) }));
+  const isReplaced = ({ path }: Fact) => accounts.some((account) => account.path.join() === path.join());
+  return [...factsOfRow(person, left).filter((fact) => !isReplaced(fact)), ...accounts];
+}
+
+async function setLeft(
+  editing: Editing,
+  subject: Subject,
+  person: Person,
+  asked: Ending,
+  lookUp: AliasLookUp,
+): Promise<Removal> {
   const { repository, systems } = editing;
+  const second = await findSecondNames(repository.systems, subject.member, lookUp);
   const earlier = person.left && person.left.time <= asked.time ? person.left : undefined;
   const left = earlier ? { time: earlier.time, text: spellDeparture({ ...earlier, cause: 'left' }) } : asked;
   const isWritten = earlier && child(person.document, 'spec', 'left');
-  const facts = [...factsOfRow(person, left), ...(isWritten ? [] : [{ path: ['left'], value: left.text }])];
+  const facts = [...factsOf(person, left, second), ...(isWritten ? [] : [{ path: ['left'], value: left.text }])];
   const { edits, created } = await writeFacts(editing, subject, facts);
   const others = repository.systems.filter((system) => !systems.includes(system));
   const message = `a person leaves every system, so this also ends their access${inSystems(others)}`;
@@ -67,7 +85,11 @@ async function setLeft(editing: Editing, subject: Subject, person: Person, asked
     summary: `All access of ${subject.member} ends as of ${left.text}${earlier ? ', the date that was already set' : ''}.`,
     facts: { left: left.text },
     listed: otherMentions(repository, repository.systems, subject),
-    diagnostics: others.length > 0 ? [warning('EverySystem', message, undefined, hint)] : [],
+    secondNames: second.names,
+    diagnostics: [
+      ...second.diagnostics,
+      ...(others.length > 0 ? [warning('EverySystem', message, undefined, hint)] : []),
+    ],
   };
 }
 
@@ -85,7 +107,8 @@ function editsWithout(group: Group, namings: Naming[]): Edit[] {
 /** A slip in the name must not pass for an offboarding. */
 function refuseStranger({ systems }: Editing, groups: Group[], { member }: Subject): never {
   const suggestion = didYouMean(member, new Set(groups.flatMap(entriesOf).map(({ text }) => text)));
-  const hint = suggestion ?? `if they are taken out already, "rbac verify ${member}" shows what they still hold`;
+  const otherwise = `the files may have them under an earlier login or another address; "rbac verify ${member}" tells of that, or of what they still hold`;
+  const hint = suggestion ?? otherwise;
   return fail('UnknownMember', `nothing${inSystems(systems)} names ${member}`, undefined, hint);
 }
 
@@ -119,8 +142,12 @@ async function takeOut(editing: Editing, subject: Subject): Promise<Removal> {
 function checkGone({ repository, systems }: Editing, subject: Subject, removal: Removal, then: Repository): void {
   for (const sides of sidesOf(repository, removal.drafted.result)) {
     const theirs = standsFor(sides.before, subject);
+    const second = removal.secondNames?.get(sides.before.name);
     // Whoever was in a team may fall back on a lower role.
-    checkEffects(sides, ({ member, gained }) => theirs.has(member) && (!gained || theirs.size > 1));
+    checkEffects(
+      sides,
+      ({ member, gained }) => member === second || (theirs.has(member) && (!gained || theirs.size > 1)),
+    );
   }
   if (removal.listed.some(({ reason }) => reason === 'other-systems')) return;
   for (const { before, after } of sidesOf(repository, then)) {
@@ -144,7 +171,12 @@ function warnOfNoAdmin(repository: Repository, then: Repository): Diagnostic[] {
 }
 
 /** Sets a person's `left`, or takes any other member out of the policies and teams. */
-export async function planOffboard(editing: Editing, member: string, on: string | undefined): Promise<Proposal> {
+export async function planOffboard(
+  editing: Editing,
+  member: string,
+  on: string | undefined,
+  lookUp: AliasLookUp,
+): Promise<Proposal> {
   const { repository } = editing;
   const [subject, ending] = [knownSubject(editing, member), endingOf(on, repository.now)];
   if (!subject.person && ending.time > repository.now) {
@@ -152,7 +184,7 @@ export async function planOffboard(editing: Editing, member: string, on: string 
     fail('Usage', `${subject.member} is no person, and only a person can leave on a later date`, undefined, hint);
   }
   const removal = await (subject.person
-    ? setLeft(editing, subject, subject.person, ending)
+    ? setLeft(editing, subject, subject.person, ending, lookUp)
     : takeOut(editing, subject));
   const { drafted, from, summary, facts, listed, diagnostics } = removal;
   const isLater = from > repository.now;

@@ -7,6 +7,7 @@ import { plainId, slug, uniqueNames } from '../names';
 import type { Draft } from './draft';
 import { asWritten, teamKey, type Ground } from './ground';
 import { groupBindings, teamTopic } from './policies';
+import { resourceDrafts } from './resource-ids';
 import { shorten } from './shorten';
 
 /** What an import is to state. */
@@ -74,6 +75,7 @@ function team(key: string, seats: Binding[], ground: Ground): Draft {
   const spec = {
     displayName: details?.displayName === nameOf(key) ? undefined : shortened(details?.displayName),
     description: shortened(ground.descriptions.get(key)),
+    secret: details?.secret,
     id: details?.id === undefined ? undefined : plainId(details.id),
     ...body,
   };
@@ -123,5 +125,6 @@ export function draftDocuments({ bindings, teams, withoutRoles }: Selection, gro
     ...mentioned.filter(isNew).map((key) => team(key, seats.get(key) ?? [], ground)),
     ...policies(shorten(grants, ground), ground),
     ...roles(grants, withoutRoles, ground),
+    ...resourceDrafts(grants, ground),
   ];
 }

@@ -19,13 +19,15 @@ export interface Spec extends Omit<RoleSpec, 'rules'> {
   grants?: string[];
   external?: boolean;
   displayName?: string;
+  secret?: boolean;
+  type?: string;
   id?: string | number;
 }
 
 /** A document in the backend's own words: its members are accounts, and its grants are a list. */
 export interface Draft {
   topic: Topic;
-  kind: 'AccessPolicy' | 'Team' | 'Role';
+  kind: 'AccessPolicy' | 'Team' | 'Role' | 'Resource';
   name: string;
   spec: Spec;
 }

@@ -22,8 +22,9 @@ export interface Layout {
 function textOf({ kind, name, spec }: Draft, ground: Ground): string {
   const { shared, system } = ground.destination;
   const named = (members?: string[]) => members && sortedUnique(members.map((member) => asWritten(ground, member)));
-  const { displayName, id, description, maintainers, members, grants, ...rest } = spec;
+  const { type, displayName, id, description, maintainers, members, grants, ...rest } = spec;
   const written = {
+    type,
     displayName,
     description,
     id: shared && id !== undefined ? { [system.name]: id } : id,

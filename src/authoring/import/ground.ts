@@ -3,7 +3,7 @@ import type { State } from '../../access/state/state';
 import { isTeam, TEAM } from '../../core/binding';
 import type { Diagnostic } from '../../core/diagnostic';
 import type { Snapshot, TeamDetails } from '../../core/snapshot';
-import { foldMember } from '../../models/grants';
+import { foldMember, foldResource } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { inNamesOf } from '../../repository/aliases';
 import type { Desired } from '../../repository/compile/desired';
@@ -33,6 +33,8 @@ export interface Ground {
   builtinTeams: Set<string>;
   descriptions: Map<string, string>;
   teamDetails: Map<string, TeamDetails>;
+  /** The backend's stable ID of each resource. */
+  resourceIds: Map<string, string>;
 }
 
 /** Backends and spreadsheets name a team with or without its kind. */
@@ -50,7 +52,8 @@ function declaredTeams({ shared }: Repository, { model, documents }: System): Gr
 export function groundOf(repository: Repository, destination: Destination, snapshot: Snapshot): Ground {
   const written = systemIn(repository, destination.system);
   const { model } = written;
-  const live = liveStateOf(written, inNamesOf(written, snapshot));
+  // The address at which someone was invited is the one that the organisation knows, and will offboard them by.
+  const live = liveStateOf(written, inNamesOf(written, snapshot, 'alias'));
   const { system, diagnostics: amiss } = identify(written, live.inventory.ids);
   return {
     ...{ repository, destination, live, system, amiss },
@@ -59,6 +62,7 @@ export function groundOf(repository: Repository, destination: Destination, snaps
     declared: declaredTeams(repository, system),
     builtinTeams: new Set(snapshot.builtinTeams?.map((team) => teamKey(model, team))),
     descriptions: new Map(snapshot.descriptions?.map(({ team, description }) => [teamKey(model, team), description])),
+    resourceIds: new Map(snapshot.resourceIds?.map(({ resource, id }) => [foldResource(model, resource), id])),
     teamDetails: new Map(snapshot.teamDetails?.map((details) => [teamKey(model, details.team), details])),
   };
 }

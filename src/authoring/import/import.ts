@@ -10,6 +10,7 @@ import { findDestination, type Destination } from './destination';
 import type { Draft } from './draft';
 import { groundOf } from './ground';
 import { checkOutcome } from './outcome';
+import { idsLeftOut } from './resource-ids';
 import { selectBindings, selectTeams } from './select';
 import { settle } from './settle';
 import { withhold } from './withhold';
@@ -39,7 +40,8 @@ async function importInto(basis: Basis, destination: Destination, snapshot: Snap
     ignored: outcome.ignored,
   };
   const partial = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
-  return { result, files, summary, diagnostics: [...partial, ...wanted.warnings, ...warnings, ...outcome.warnings] };
+  const gaps = [...wanted.warnings, ...warnings, ...outcome.warnings, ...idsLeftOut(selection.bindings, ground)];
+  return { result, files, summary, diagnostics: [...partial, ...gaps] };
 }
 
 /** The configuration may name the folder, which then has to exist. A subfolder of the shared one need not. */

@@ -1,10 +1,10 @@
 import { knowsMember, knowsResource, roleChecker } from '../../access/state/directory';
 import { givesNothing } from '../../access/state/landed';
 import type { State } from '../../access/state/state';
-import { isTeam, kindOf, nameOf, readingsOf, type Binding } from '../../core/binding';
+import { isTeam, kindOf, nameOf, readingsOf, seatOf, type Binding } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { isPattern } from '../../core/pattern';
-import { roleOf, splitGrant } from '../../models/grants';
+import { hasRootGrant, roleOf, splitGrant } from '../../models/grants';
 import { loginOf } from '../../models/model';
 import { isProblem, spellGrant, spellMember } from '../../models/spelling';
 import { ownership } from '../../plan/ownership';
@@ -32,8 +32,19 @@ function fitting(live: State): (binding: Binding) => boolean {
     isMember(member) && isGrant(grant) && (holders(grant)?.includes(kindOf(member)) ?? true);
 }
 
+/** A seat can be written only beside a role in the organisation, so then even a locked one has to be stated. */
+function roleForSeats({ system, desired }: Ground, held: Binding[], unstated: Binding[]): Binding[] {
+  const { model, scope } = system;
+  const member = unstated.find(({ grant }) => seatOf(grant))?.member;
+  if (!model.teams.needMembership || member === undefined || isTeam(member)) return [];
+  const stated = [...unstated.map(({ grant }) => grant), ...(desired.bindings.get(member)?.keys() ?? [])];
+  if (hasRootGrant(model, stated)) return [];
+  return held.filter(({ grant, locked }) => locked && hasRootGrant(model, [grant]) && !scope?.excludes(member, grant));
+}
+
 /** The live bindings that policies must state, for a plan to keep them: managed, not yet granted, and able to be written down. */
-export function selectBindings({ live, system, desired, declared, strangers }: Ground): Binding[] {
+export function selectBindings(ground: Ground): Binding[] {
+  const { live, system, desired, declared, strangers } = ground;
   const external = new Set([...declared.keys()].filter((team) => declared.get(team)));
   const whyLeftAlone = ownership(live, system.scope, external, []);
   const fits = fitting(live);
@@ -54,6 +65,7 @@ export function selectBindings({ live, system, desired, declared, strangers }: G
     const unstated = held.filter(
       (binding) => isManaged(binding) && !isGranted(binding) && !givesNothing(binding) && fits(binding),
     );
+    unstated.push(...roleForSeats(ground, held, unstated).filter(fits));
     // Any grant keeps a login, and one that is written down would outlast them all.
     return unstated.length > 1 && !desired.gone.has(member)
       ? unstated.filter(({ grant }) => grant !== loginOf(live.model))

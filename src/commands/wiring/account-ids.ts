@@ -1,5 +1,6 @@
 import { recordIds, type AccountId } from '../../authoring/edit/account-ids';
 import type { FileChange } from '../../authoring/edit/draft';
+import type { AliasLookUp } from '../../authoring/edit/second-names';
 import { Failure, warning, type Diagnostic } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
 import { compare } from '../../core/text';
@@ -10,7 +11,7 @@ import { isUnder } from '../../repository/sources/path-rules';
 import type { System } from '../../repository/system';
 import { openCheckout, type Checkout } from './checkout';
 import type { Context } from './context';
-import { providerContext } from './live';
+import { liveReader, providerContext } from './live';
 import { readRepository } from './repository';
 
 /** The work is done without an ID, so whatever stands in the way is only a warning. */
@@ -39,11 +40,25 @@ export const idLookUp =
     }
   };
 
-/** The accounts that hold something, and that the policies name. */
+export const aliasLookUp =
+  (context: Context, checkout: Checkout): AliasLookUp =>
+  async (system) => {
+    if (!system.provider || !setupOf(system.provider.type).secondNames) return [];
+    try {
+      return (await liveReader(context, checkout)(system)).aliases ?? [];
+    } catch (cause) {
+      if (!(cause instanceof Failure)) throw cause;
+      const message = `it is not known whether the policies name them by another address too: ${cause.diagnostics.at(-1)!.message}`;
+      return warning('PartialView', message, undefined, 'run "rbac plan" before the apply, which tells');
+    }
+  };
+
+/** The accounts that hold something, and that the policies or an `ignore` rule name. */
 function idsIn(system: System, { ids = [], bindings }: Snapshot): AccountId[] {
   const holders = new Set(bindings.map(({ member }) => member));
+  const ignored = new Set(system.scope?.ignoreRules.flatMap(({ names }) => names));
   return ids
-    .filter(({ member }) => holders.has(member) && system.desired.bindings.has(member))
+    .filter(({ member }) => holders.has(member) && (system.desired.bindings.has(member) || ignored.has(member)))
     .map(({ member, id }) => ({ system, member, id }))
     .sort((a, b) => compare(a.member, b.member));
 }

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { nameOf } from '../../core/binding';
 import { lazy } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
@@ -25,6 +26,11 @@ function wantedBy({ documents, desired }: System): Map<string, string[]> {
   const wanted = new Map<string, string[]>([...documents.teams.keys()].map((team) => [team, []]));
   for (const [member, grants] of desired.bindings) wanted.set(member, [...grants.keys()]);
   return wanted;
+}
+
+function mentionedBy({ desired, scope }: System): string[] {
+  const lapsed = [...desired.lapsed].flatMap(([member, grants]) => [member, ...[...grants.keys()].map(nameOf)]);
+  return [...lapsed, ...(scope?.ignoreRules.flatMap(({ names }) => names) ?? [])];
 }
 
 function noProvider({ file }: ConfigFile): never {
@@ -57,6 +63,7 @@ export function providerContext(
     ...(named ? credentialsOf(settings, trusted.systems, io.env) : { env: io.env }),
     ...{ config: provider, model: system.model, root: checkout.root, sleep: io.sleep, now: io.now },
     wanted: lazy(() => (compiled ? wantedBy(compiled) : new Map<string, string[]>())),
+    mentioned: compiled && lazy(() => mentionedBy(compiled)),
     interactive: io.ask !== undefined,
     pinned: new Map(compiled?.accounts.pinned.map(({ member, id }) => [member, id])),
     matters: compiled && forPlan ? mattersTo(compiled) : undefined,

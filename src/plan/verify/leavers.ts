@@ -15,9 +15,21 @@ import type { System } from '../../repository/system';
 import { impliedFor } from '../remaining';
 import { about, APPLY, isUser, type Finding, type Inspection } from './finding';
 
+/** What is held under `first` by someone whom nothing names by their second name. A person is judged as that person. */
+function heldUnder(inspection: Inspection, first: string, second: string): Finding[] {
+  const { system, named } = inspection;
+  if (system.accounts.holders.has(first) || !named().has(first)) return [];
+  const how = `take ${first} out of the policies and teams, and ${APPLY}`;
+  return heldByLeaver(inspection, first, `this is another name of ${second}, whom no policy names`).map((finding) =>
+    finding.how === APPLY ? { ...finding, how } : finding,
+  );
+}
+
 /** Whatever they hold, managed or not. */
 export function heldByLeaver(inspection: Inspection, member: string, what: string): Finding[] {
   const { evaluator, system } = inspection;
+  const first = evaluator.state.inventory.aliases.get(member);
+  if (first !== undefined) return heldUnder(inspection, first, member);
   const [person, held] = [personOf(system.accounts, member), heldBy(evaluator.state, member)];
   const implied = impliedFor(evaluator, member).filter(({ grant }) => !held.some((binding) => binding.grant === grant));
   return [

@@ -1,11 +1,12 @@
 import type { View } from '../../access/duties';
 import { knownMembers } from '../../access/known-names';
-import { parseMember } from '../../access/queries';
+import { parseMember, parseName } from '../../access/queries';
 import { memberSlips } from '../../access/slips';
-import { isPerson } from '../../core/binding';
+import { isPerson, isTeam } from '../../core/binding';
 import { sortedUnique } from '../../core/collections';
 import { collect, warning, type Diagnostic } from '../../core/diagnostic';
 import { compare, some } from '../../core/text';
+import { namedMembers } from '../../repository/documents/documents';
 import { personOf } from '../../repository/people/accounts';
 import { hasLeft, personKey, statesAccount, type People, type Person } from '../../repository/people/person';
 import type { System } from '../../repository/system';
@@ -17,8 +18,10 @@ export interface Leaver {
   unknownIn: string[];
 }
 
-export const membersIn = (system: System, names: string[]): string[] =>
-  names.flatMap((name) => collect([], () => parseMember(system, name)) ?? []);
+/** The members that some names stand for. One who is asked about by a second name is there under both. */
+export const membersIn = (system: System, names: string[]): string[] => [
+  ...new Set(names.flatMap((name) => collect([], () => [parseName(system, name), parseMember(system, name)]) ?? [])),
+];
 
 /** The people that some names stand for, by handle or by an account; or without names, everyone. */
 export function peopleMeant(people: People, systems: System[], names: string[]): Person[] {
@@ -39,6 +42,16 @@ export function leaversAmong(people: Person[], systems: System[], now: number): 
       unknownIn: systems.filter(isUnknown(person)).map(({ name }) => name),
     }))
     .sort((a, b) => compare(a.person, b.person));
+}
+
+/** Whether someone is to be proved out of a system, a part of which could hold their access and was not seen. */
+export function leavesUnproved({ system, evaluator }: View, names: string[], leavers: Leaver[]): boolean {
+  if (!evaluator.state.inventory.partial) return false;
+  const [{ holders }, named] = [system.accounts, namedMembers(system.documents)];
+  const isDeleted = (member: string) =>
+    !isTeam(member) && !isPerson(member) && !holders.has(member) && !named.has(member);
+  const withAccount = new Set([...holders.values()].map(personKey));
+  return leavers.some(({ person }) => withAccount.has(person)) || membersIn(system, names).some(isDeleted);
 }
 
 const lower = (member: string) => member.toLowerCase();

@@ -3,10 +3,11 @@ import { createsUser, teamInPlaceOf } from '../../access/state/signing-in';
 import { createdTeams } from '../../access/state/with-steps';
 import { grantedBy, isCarried, isTeam, kindOf, revokedBy, seatOf, type Binding } from '../../core/binding';
 import { append, memoize, sortedUnique } from '../../core/collections';
-import { splitGrant } from '../../models/grants';
+import { slotOf, splitGrant } from '../../models/grants';
 import { loginOf, type Model } from '../../models/model';
 import type { BindingSet } from '../../repository/compile/desired';
 import { personOf } from '../../repository/people/accounts';
+import { underNames, type Renames } from '../../repository/compile/renamed';
 import type { Steps } from '../steps';
 import { absentContainers, keptInside, misspeltResources, slipFor } from './slips';
 
@@ -37,15 +38,24 @@ export function mentionsIn(model: Model, { member, grant }: Binding): Mention[] 
   ];
 }
 
-/** The parts that a set of bindings gives each of these names. A pattern names no resource. */
-function partsOf(model: Model, bindings: BindingSet, names: { has(name: string): boolean }): Map<string, Mention[]> {
+/**
+ * The parts that a set of bindings gives each of these names, with the other side as the backend calls it now. A pattern
+ * names no resource, but for one that is known to be `renamed`.
+ */
+function partsOf(
+  model: Model,
+  bindings: BindingSet,
+  names: ReadonlySet<string>,
+  renamed: Renames,
+): Map<string, Mention[]> {
   const found = new Map<string, Mention[]>();
   for (const [member, grants] of bindings) {
     for (const [grant, origins] of grants) {
-      for (const mention of mentionsIn(model, { member, grant })) {
-        const written = mention.name === member || origins.some(({ expanded }) => !expanded);
-        if (written && names.has(mention.name)) append(found, mention.name, mention);
-      }
+      const now = mentionsIn(model, underNames(model, renamed, { member, grant }));
+      [member, splitGrant(model, grant).resource].forEach((name, side) => {
+        const isMeant = name === member || renamed.has(name) || origins.some(({ expanded }) => !expanded);
+        if (isMeant && names.has(name)) append(found, name, { ...now[side]!, name });
+      });
     }
   }
   return found;
@@ -97,15 +107,25 @@ function uniquePairs(unknown: Map<string, string[]>, unnamed: Map<string, string
   });
 }
 
+/** Tells whether a binding of `name` is the one role that a wanted one would replace. Revoking it would leave none. */
+function inPlaceOf(model: Model, name: string, wanted: Mention[] = []): (binding: Binding) => boolean {
+  const placeOf = ({ part, other }: Mention) => `${part.startsWith(HOLDS)} ${other}`;
+  const places = new Set(wanted.map(placeOf));
+  return (binding) =>
+    slotOf(model, binding.member, binding.grant) !== undefined &&
+    mentionsIn(model, binding).some((mention) => mention.name === name && places.has(placeOf(mention)));
+}
+
 /** `rejected` are the names that a write has shown the backend not to know. */
 export function findRenames(steps: Steps, rejected: ReadonlySet<string>): Rename[] {
   const { before, desired, desiredAtBase, documents, accounts } = steps;
   const { model, inventory } = before;
   const { unknown, revoked, created } = namesInQuestion(steps, rejected);
-  if (unknown.size === 0 || revoked.size + inventory.renamed.size === 0) return [];
-  const names = new Set([...unknown, ...revoked.keys()]);
-  const [wanted, lapsed] = [partsOf(model, desired.bindings, names), partsOf(model, desired.lapsed, names)];
-  const atBase = desiredAtBase && partsOf(model, desiredAtBase.bindings, names);
+  if (inventory.renamed.size === 0 && (unknown.size === 0 || revoked.size === 0)) return [];
+  const names = new Set([...unknown, ...revoked.keys(), ...inventory.renamed.keys()]);
+  const partsIn = (bindings: BindingSet) => partsOf(model, bindings, names, inventory.renamed);
+  const [wanted, lapsed] = [partsIn(desired.bindings), partsIn(desired.lapsed)];
+  const atBase = desiredAtBase && partsIn(desiredAtBase.bindings);
 
   /** A user who exists has a login, whether a policy says so or not. */
   const login = HOLDS + loginOf(model);
@@ -135,7 +155,8 @@ export function findRenames(steps: Steps, rejected: ReadonlySet<string>): Rename
   const sameCause = ([from, to]: [string, string]) =>
     !atBase || (atBase.has(from) ? !atBase.has(to) : atBase.has(to) && !created.has(from));
 
-  const told = [...inventory.renamed].filter(([from]) => unknown.has(from));
+  // Whatever has taken the old name may hold all that is wanted already, so that no addition mentions it.
+  const told = [...inventory.renamed].filter(([from]) => unknown.has(from) || wanted.has(from));
   const toldOf = new Set(told.flat());
   const unnamed = [...revoked.keys()].filter(
     (name) => !wanted.has(name) && !documents.teams.has(name) && !desired.gone.has(name) && !toldOf.has(name),
@@ -154,6 +175,9 @@ export function findRenames(steps: Steps, rejected: ReadonlySet<string>): Rename
     const isWanted = ({ name, part }: Mention) =>
       name === to && (parts.has(part) || part === login || (desired.external.has(from) && !part.startsWith(HOLDS)));
     const isInside = keptInside(steps, from, to);
-    return { from, to, protects: (binding) => mentionsIn(model, binding).some(isWanted) || isInside(binding) };
+    const isOtherRole = inventory.renamed.has(from) ? inPlaceOf(model, to, wanted.get(from)) : undefined;
+    const protects = (binding: Binding) =>
+      mentionsIn(model, binding).some(isWanted) || isInside(binding) || isOtherRole?.(binding) === true;
+    return { from, to, protects };
   });
 }

@@ -13,3 +13,4 @@ init:
   example: { org: your-org }
   flags: { org: the organisation, url: "the address of the provider's API" }
 credential: { variable: CY_API_KEY }
+secondNames: true

@@ -110,6 +110,7 @@ export async function readOrganization(
       id: id?.toString(),
       displayName: name,
     })),
+    teamRules: { shortestDisplayName: 3, needsRole: true },
     roles: roles.map(toRole),
     permissions: catalogue.length > 0 ? catalogue.map(({ code }) => code) : undefined,
     failedInvitations: declinedAmong(people.members).map((member) => ({

@@ -28,8 +28,11 @@ export interface GitHubKeys {
   url?: string;
 }
 
+/** A part that can hold someone's `access`, or only a `detail` of what was seen. */
+export type Missed = 'access' | 'detail';
+
 /** Notes something that the read could not see. */
-export type Warn = (message: string) => void;
+export type Warn = (missed: Missed, message: string) => void;
 
 export interface Api {
   org: string;

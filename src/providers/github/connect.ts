@@ -1,6 +1,6 @@
 import type { Snapshot } from '../../core/snapshot';
 import type { Connect } from '../provider';
-import { openApi, type Api, type GitHubKeys } from './api';
+import { openApi, type Api, type GitHubKeys, type Missed, type Warn } from './api';
 import { openGraph } from './graph';
 import { openLookUps } from './look-ups';
 import type { Organization } from './organization';
@@ -19,8 +19,8 @@ async function writingPermissions({ app }: Api): Promise<string[] | undefined> {
 }
 
 export const connect: Connect<GitHubKeys> = (context) => {
-  const [api, keyOf, warnings] = [openApi(context), teamKeys(context.wanted()), new Set<string>()];
-  const warn = (message: string) => void warnings.add(message);
+  const [api, keyOf, warnings] = [openApi(context), teamKeys(context.wanted()), new Map<string, Missed>()];
+  const warn: Warn = (missed, message) => void warnings.set(message, missed);
   const source: Source = { api, context, keyOf, warn, graph: openGraph(api, warn) };
   const lookUps = openLookUps(source);
   let last: { organization: Organization; snapshot: Snapshot; writer: ReturnType<typeof organizationWriter> };
@@ -35,7 +35,8 @@ export const connect: Connect<GitHubKeys> = (context) => {
       const snapshot = {
         ...found,
         source: `the organisation ${api.org} at ${api.rest.address}`,
-        warnings: [...warnings, ...found.warnings!],
+        warnings: [...warnings.keys(), ...found.warnings!],
+        partial: [...warnings.values()].includes('access') || undefined,
         keyCanWrite: await writingPermissions(api),
       };
       last = { organization, snapshot, writer: organizationWriter(source, organization) };

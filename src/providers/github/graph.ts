@@ -7,7 +7,7 @@ import { isAdvisoryFork } from './names';
 import type { MemberEdge, Repository, TeamNode } from './organization';
 import { sizer, type PageSize, type Sizer } from './page-sizes';
 import { ACCESS, COLLABORATORS, INVITED, MEMBERS, REPOSITORY, SEATS, TEAM } from './queries';
-import { pageQuery, partsQuery, withLists, type Listing, type Owner, type Part } from './queries';
+import { entriesFor, pageQuery, partsQuery, withLists, type Listing, type Owner, type Part } from './queries';
 
 interface Page {
   totalCount: number;
@@ -30,6 +30,21 @@ interface Pending extends Part, Reading {
 
 /** An inner list longer than this is rare, and the rest of it costs only a share of one more request. */
 const SHORT_LIST = 8;
+
+/** A query has room for this many times more parts where they are short. */
+const SHORT_PARTS = 5;
+
+/** The parts at the head of a queue that together ask for no more than one query of this size may. */
+function fitting(queue: Pending[], { outer, inner }: PageSize): Pending[] {
+  let room = outer * inner;
+  return queue.slice(0, outer * SHORT_PARTS).filter((part) => (room -= entriesFor(part, inner)) >= 0);
+}
+
+/** Adds a page to a part, and notes where the next one starts. */
+function advance(part: Pending, page: unknown): void {
+  part.after = part.take(page);
+  part.left = (page as Page).totalCount - part.edges.length;
+}
 
 export const hidden = (what: string): never =>
   fail('ProviderError', `GitHub did not show all of ${what} (POST /graphql)`, undefined, PERMISSIONS_HINT);
@@ -54,7 +69,8 @@ export function openGraph(api: Api, warn: Warn) {
         return hidden(what);
       edges.push(...page.edges);
       if (page.pageInfo.hasNextPage) return checkCursor(page.pageInfo.endCursor) ?? hidden(what);
-      if (edges.length < page.totalCount) warn(`GitHub counts ${page.totalCount} ${what}, and showed ${edges.length}`);
+      if (edges.length < page.totalCount)
+        warn('access', `GitHub counts ${page.totalCount} ${what}, and showed ${edges.length}`);
       return undefined;
     }
     return { edges, take };
@@ -79,11 +95,11 @@ export function openGraph(api: Api, warn: Warn) {
   /** Reads these lists to their ends, many in one request. */
   async function finish(parts: Pending[]): Promise<void> {
     for (const queue = [...parts]; queue.length > 0;) {
-      const queryFor = ({ outer, inner }: PageSize) => partsQuery(org, queue.slice(0, outer), inner);
+      const queryFor = (size: PageSize) => partsQuery(org, fitting(queue, size), size.inner);
       const { answer, size } = await ask(api, `the ${queue[0]!.owner.field} of ${org}`, sizers.parts, queryFor);
-      for (const [index, part] of queue.splice(0, size.outer).entries()) {
+      for (const [index, part] of queue.splice(0, fitting(queue, size).length).entries()) {
         part.node = dig(answer, `part${index}`) ?? hidden(`the ${part.owner.kind} ${part.name}`);
-        part.after = part.listing && part.take(dig(part.node, part.listing.field));
+        if (part.listing) advance(part, dig(part.node, part.listing.field));
         if (part.after !== undefined) queue.push(part);
       }
     }
@@ -99,7 +115,7 @@ export function openGraph(api: Api, warn: Warn) {
     const parts = nodes.flatMap((node) =>
       lists.map((listing) => {
         const part = pending({ owner, name: String(node[owner.key]), listing });
-        part.after = part.take(node[listing.field]);
+        advance(part, node[listing.field]);
         node[listing.field] = part.edges;
         return part;
       }),

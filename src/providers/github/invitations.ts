@@ -1,8 +1,8 @@
 import type { ProviderContext } from '../provider';
 import { route } from '../rest';
 import type { Api } from './api';
-import { LEVELS, repo } from './names';
-import type { Invitation, Organization, Repository, RepositoryInvitation } from './organization';
+import { LEVELS, repo, user } from './names';
+import type { Invitation, Organization, Repository, RepositoryInvitation, TeamNode } from './organization';
 
 /** An invitation expires after seven days. */
 const LIFE = 8 * 24 * 60 * 60 * 1000;
@@ -16,6 +16,14 @@ export async function readInvitations(api: Api): Promise<Pick<Organization, 'inv
 
 export const invitationsTo = async (api: Api, name: string): Promise<RepositoryInvitation[]> =>
   (await api.list<RepositoryInvitation>(route`/repos/${api.org}/${name}/invitations`, [404])) ?? [];
+
+/** An invitation to a team does not say which seat it is for, and the membership does. */
+export async function readInvitedSeat(api: Api, team: TeamNode, login: string): Promise<void> {
+  const found = await api.find<{ role?: string }>(route`/orgs/${api.org}/teams/${team.slug}/memberships/${login}`);
+  team.invitedAs ??= new Map();
+  if (found?.role) team.invitedAs.set(user(login), found.role);
+  else team.invitedAs.delete(user(login));
+}
 
 /**
  * Each repository's invitations cost a request. A plan needs none for a repository that it cannot change. Any other

@@ -17,7 +17,8 @@ const isOfEnterprise = ({ type, slug }: Pick<TeamRecord, 'type' | 'slug'>) =>
 
 async function readEnterpriseTeam(api: Api, record: TeamRecord, warn: Warn): Promise<TeamNode> {
   const users = await api.list<UserRecord>(route`/orgs/${api.org}/teams/${record.slug}/members`, [403, 404, 422]);
-  if (!users) warn(`the token cannot list the members of ${record.slug}, so their access through it is not seen`);
+  if (!users)
+    warn('access', `the token cannot list the members of ${record.slug}, so their access through it is not seen`);
   return {
     ...teamNodeOf(record),
     members: (users ?? []).map(({ login }) => ({ role: 'MEMBER', node: { login } })),
@@ -53,7 +54,10 @@ export async function markSynchronised(api: Api, teams: TeamNode[], warn: Warn):
       const reply = isRecord(json) ? json : {};
       if (status === 200 && Array.isArray(reply.groups) && reply.groups.length > 0) team.keeper = 'identity provider';
       if (status !== 403 || !/not accessible/i.test(String(reply.message))) continue;
-      warn('the token cannot see which teams follow an identity provider; declare those with "external: true"');
+      warn(
+        'detail',
+        'the token cannot see which teams follow an identity provider; declare those with "external: true"',
+      );
       break;
     }
   }

@@ -15,6 +15,7 @@ export function openLookUps({ api, context, keyOf }: Source) {
   const { org } = api;
   const wanted = context.wanted();
   const pinned = context.pinned ?? new Map<string, string>();
+  const mentioned = context.mentioned?.() ?? [];
   const find = memoize((path: string) => api.find<unknown>(path));
 
   /** An organisation has a login too, and cannot be given access. */
@@ -57,7 +58,7 @@ export function openLookUps({ api, context, keyOf }: Source) {
   /** A repository that has moved to another owner redirects too, and is simply gone. */
   async function movedRepositories({ resources }: Snapshot): Promise<Renamed> {
     const known = new Set(resources);
-    const named = new Set([...wanted.values()].flatMap((grants) => [...grants].map(nameOf)));
+    const named = new Set([...[...wanted.values()].flatMap((grants) => [...grants].map(nameOf)), ...mentioned]);
     const moved: Renamed = [];
     for (const from of named) {
       if (!from.startsWith('repo:') || known.has(from) || isPattern(from) || isAdvisoryFork(from)) continue;
@@ -73,7 +74,7 @@ export function openLookUps({ api, context, keyOf }: Source) {
   async function movedTeams({ teams }: Snapshot): Promise<Renamed> {
     const known = new Set(teams);
     const moved: Renamed = [];
-    for (const from of [...known].some((team) => !wanted.has(team)) ? wanted.keys() : []) {
+    for (const from of [...known].some((team) => !wanted.has(team)) ? new Set([...wanted.keys(), ...mentioned]) : []) {
       const slug = isTeam(from) && !known.has(from) && teamSlug(nameOf(from));
       const found = slug ? ((await find(route`/orgs/${org}/teams/${slug}`)) as TeamRecord | undefined) : undefined;
       if (found && known.has(keyOf(found)) && !wanted.has(keyOf(found))) moved.push({ from, to: keyOf(found) });

@@ -2,7 +2,8 @@
 export interface Organization {
   caller?: string;
   basePermission?: string | null;
-  hasCustomRoles: boolean;
+  /** The custom repository roles, each with the level that it is built on. */
+  customRoles: Map<string, string>;
   members: MemberEdge[];
   teams: TeamNode[];
   repositories: Repository[];
@@ -36,6 +37,8 @@ export interface TeamNode {
   parentTeam: { slug: string } | null;
   members: MemberEdge[];
   invitations?: { node: { invitee: UserNode | null } }[];
+  /** The seat that each invited user is to have, where that was asked. */
+  invitedAs?: Map<string, string>;
   repositories: AccessEdge[];
   /** Who decides its members, where that is not the organisation. */
   keeper?: 'enterprise' | 'identity provider';
@@ -48,6 +51,7 @@ export interface CollaboratorEdge {
 }
 
 export interface Repository {
+  databaseId?: number | null;
   name: string;
   isArchived: boolean;
   archivedAt?: string | null;
@@ -91,10 +95,18 @@ export interface TeamRecord {
   name: string;
   description?: string | null;
   type?: string;
+  privacy?: string;
   ldap_dn?: string | null;
 }
 
-export const teamNodeOf = ({ id, slug, name, description = null }: TeamRecord): TeamNode => ({
-  ...{ databaseId: id, slug, name, description, privacy: 'VISIBLE', parentTeam: null },
+export const teamNodeOf = ({ id, slug, name, description = null, privacy }: TeamRecord): TeamNode => ({
+  ...{
+    databaseId: id,
+    slug,
+    name,
+    description,
+    privacy: privacy === 'secret' ? 'SECRET' : 'VISIBLE',
+    parentTeam: null,
+  },
   ...{ members: [], repositories: [] },
 });

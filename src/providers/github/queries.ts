@@ -27,6 +27,8 @@ export interface Part {
   name: string;
   listing?: Listing;
   after?: string;
+  /** How many entries are still to come, once a page has told. */
+  left?: number;
   /** Narrows the list to names that hold this text. */
   search?: string;
 }
@@ -37,7 +39,7 @@ export const TEAM: Owner = {
 };
 export const REPOSITORY: Owner = {
   ...{ kind: 'repository', field: 'repositories', filter: 'ownerAffiliations: [OWNER]', key: 'name' },
-  fields: 'name isArchived archivedAt',
+  fields: 'databaseId name isArchived archivedAt',
 };
 
 export const MEMBERS: Listing = { field: 'membersWithRole', edge: 'role node { login databaseId }' };
@@ -73,6 +75,9 @@ export function withLists({ field, filter, fields }: Owner, lists: Listing[], { 
 export const pageQuery = (org: string, listing: Listing, size: number, after?: string): Query =>
   inOrganization(org, page(listing, size, 'after: $after'), { after: after ?? null });
 
+/** No more is asked for than is known to be left, since GitHub counts what a query asks for and not what it gets. */
+export const entriesFor = ({ left }: Part, most: number): number => (left && left > 0 ? Math.min(left, most) : most);
+
 /** Each part comes back as `part` and its index. */
 export function partsQuery(org: string, parts: Part[], size: number): Query {
   const variables: Query['variables'] = {};
@@ -81,9 +86,10 @@ export function partsQuery(org: string, parts: Part[], size: number): Query {
     variables[variable] = value;
     return `${key}: $${variable}`;
   }
-  const selections = parts.map(({ owner, name, listing, after, search }, index) => {
+  const selections = parts.map((part, index) => {
+    const { owner, name, listing, after, search } = part;
     const narrowing = [argument('after', `after${index}`, after), argument('query', `search${index}`, search)];
-    const list = listing ? page(listing, size, ...narrowing) : '';
+    const list = listing ? page(listing, entriesFor(part, size), ...narrowing) : '';
     return `part${index}: ${owner.kind}(${argument(owner.key, `name${index}`, name)}) { ${owner.fields} ${list} }`;
   });
   return inOrganization(org, selections.join(' '), variables);

@@ -2,7 +2,7 @@ import { isTeam, nameOf, seatOf, TEAM as TEAM_KIND, type Change } from '../../co
 import { groupBy } from '../../core/collections';
 import { isChange, type Step } from '../../core/step';
 import { route } from '../rest';
-import { invitationsTo, readInvitations } from './invitations';
+import { invitationsTo, readInvitations, readInvitedSeat } from './invitations';
 import { isSameName, repo, user } from './names';
 import type { Organization, Repository, TeamNode, UserRecord } from './organization';
 import { ACCESS, COLLABORATORS, INVITED, REPOSITORY, SEATS, TEAM, type Listing, type Part } from './queries';
@@ -94,6 +94,15 @@ function update(part: Touched, node: unknown, edges: Edge[]): void {
   Object.assign(target, { [listing.field]: [...kept, ...edges.filter(isMeant)] });
 }
 
+async function readInvitedSeats({ api, keyOf }: Source, { teams }: Organization, changes: Change[]): Promise<void> {
+  const teamAt = new Map(teams.map((team) => [keyOf(team), team]));
+  for (const { member, grant } of changes) {
+    const team = teamAt.get(seatOf(grant) ?? '');
+    if (team?.invitations?.some(({ node }) => node.invitee && user(node.invitee.login) === member))
+      await readInvitedSeat(api, team, nameOf(member));
+  }
+}
+
 const isMembership = (step: Step): step is Change => isChange(step) && nameOf(step.grant) === 'org';
 
 export async function readBack(source: Source, organization: Organization, steps: Step[]): Promise<void> {
@@ -102,11 +111,12 @@ export async function readBack(source: Source, organization: Organization, steps
   const parts = fewest(steps.flatMap(partsOf(source, organization)));
   for (const [index, { node, edges }] of (await graph.parts(parts)).entries())
     update(parts[index]!, node, edges as Edge[]);
+  await readInvitedSeats(source, organization, steps.filter(isChange));
 
   const targets = (listing: Listing) => [
     ...new Set(parts.flatMap((part) => (part.listing === listing ? part.target : []))),
   ];
-  if (organization.hasCustomRoles) await revealCustomRoles(api, targets(ACCESS) as TeamNode[]);
+  if (organization.customRoles.size > 0) await revealCustomRoles(api, targets(ACCESS) as TeamNode[]);
   for (const repository of targets(COLLABORATORS) as Repository[])
     repository.invitations = await invitationsTo(api, repository.name);
 }

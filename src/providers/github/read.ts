@@ -4,10 +4,10 @@ import type { ProviderContext } from '../provider';
 import { route } from '../rest';
 import { PERMISSIONS_HINT, type Api, type Warn } from './api';
 import type { Graph } from './graph';
-import { invitationsMatter, invitationsTo, readInvitations } from './invitations';
+import { invitationsMatter, invitationsTo, readInvitations, readInvitedSeat } from './invitations';
 import { markSynchronised, withKeepers } from './kept-teams';
 import type { MemberEdge, Organization, TeamNode } from './organization';
-import { hasCustomRoles, readRoles, revealCustomRoles } from './roles';
+import { readCustomRoles, readRoles, revealCustomRoles } from './roles';
 import { seatedAsWanted, type KeyOf } from './team-keys';
 
 /** All that it takes to read. */
@@ -42,7 +42,7 @@ async function seesSelectedOnly({ app, rest }: Api): Promise<boolean> {
 async function checkCaller({ api, warn }: Source, caller: string | undefined, members: MemberEdge[]): Promise<void> {
   if (caller === undefined) {
     if (await seesSelectedOnly(api))
-      warn('the App is installed on selected repositories only, and access to the others is not seen');
+      warn('access', 'the App is installed on selected repositories only, and access to the others is not seen');
     return;
   }
   const role = members.find(({ node }) => node.login === caller)?.role;
@@ -53,7 +53,8 @@ async function checkCaller({ api, warn }: Source, caller: string | undefined, me
       undefined,
       PERMISSIONS_HINT,
     );
-  if (role !== 'ADMIN') warn(`${caller} is not an owner, so secret teams and private repositories may be missing`);
+  if (role !== 'ADMIN')
+    warn('access', `${caller} is not an owner, so secret teams and private repositories may be missing`);
 }
 
 async function readRepositories({ api, graph, context, warn }: Source, profile: Profile) {
@@ -61,7 +62,8 @@ async function readRepositories({ api, graph, context, warn }: Source, profile: 
   for (const repository of repositories)
     if (invitationsMatter(repository, context)) repository.invitations = await invitationsTo(api, repository.name);
   const total = (profile.public_repos ?? 0) + (profile.total_private_repos ?? 0);
-  if (seen < total) warn(`the token sees ${seen} of ${total} repositories, and access to the others is not seen`);
+  if (seen < total)
+    warn('access', `the token sees ${seen} of ${total} repositories, and access to the others is not seen`);
   return repositories;
 }
 
@@ -75,23 +77,33 @@ function teamsInQuestion({ context: { wanted, matters }, keyOf }: Source, teams:
   );
 }
 
+/** Each costs a request, so a plan asks only about the seats that it could change. */
+async function readInvitedSeats({ api, context: { matters }, keyOf }: Source, teams: TeamNode[]): Promise<void> {
+  for (const team of teams.filter((each) => !each.keeper && (matters?.(`member:${keyOf(each)}`) ?? true)))
+    for (const { node } of team.invitations ?? [])
+      if (node.invitee) await readInvitedSeat(api, team, node.invitee.login);
+}
+
 export async function readOrganization(source: Source): Promise<Organization> {
   const { api, graph, warn } = source;
   const caller = await readCaller(api);
   const profile = (await api.rest.get(route`/orgs/${api.org}`, 'check provider.org and provider.url')) as Profile;
   const basePermission = profile.default_repository_permission;
-  if (!basePermission) warn("the token cannot read the organisation's base permission, so queries leave it out");
+  if (!basePermission)
+    warn('detail', "the token cannot read the organisation's base permission, so queries leave it out");
   const members = await graph.members();
   await checkCaller(source, caller, members);
   const { invitations, failed } = await readInvitations(api);
 
   const mayBeEnterprise = api.server || (profile.plan?.name ?? 'enterprise') === 'enterprise';
-  const custom = mayBeEnterprise && (await hasCustomRoles(api, warn));
+  const customRoles = mayBeEnterprise ? await readCustomRoles(api, warn) : new Map<string, string>();
   const listed = await graph.teams(Boolean(invitations?.length));
-  if (custom) await revealCustomRoles(api, listed);
+  if (customRoles.size > 0) await revealCustomRoles(api, listed);
   const teams = await withKeepers(api, listed, warn);
   if (mayBeEnterprise) await markSynchronised(api, teamsInQuestion(source, teams), warn);
 
+  await readInvitedSeats(source, teams);
+
   const [repositories, roles] = [await readRepositories(source, profile), await readRoles(api, warn)];
-  return { caller, basePermission, hasCustomRoles: custom, members, teams, repositories, invitations, failed, roles };
+  return { caller, basePermission, customRoles, members, teams, repositories, invitations, failed, roles };
 }

@@ -45,15 +45,21 @@ export async function readRoles(api: Api, warn: Warn): Promise<RoleAssignment[]>
         if (assignment !== 'indirect') found.push({ role: role.name, level: levelOf(role)!, login, slug });
     }
   }
-  if (!isWhole) warn('the token cannot list who has organisation roles, so the access that those give is not seen');
+  if (!isWhole)
+    warn('access', 'the token cannot list who has organisation roles, so the access that those give is not seen');
   return found;
 }
 
-export async function hasCustomRoles({ rest, org }: Api, warn: Warn): Promise<boolean> {
+/** The custom repository roles, each with the level that it is built on. */
+export async function readCustomRoles({ rest, org }: Api, warn: Warn): Promise<Map<string, string>> {
   const { status, json } = await rest.read('GET', route`/orgs/${org}/custom-repository-roles`);
   if (status !== 200 && status !== 404)
-    warn("the token cannot list custom repository roles, so a team's would be taken for the level that it is built on");
-  return status === 200 && isRecord(json) && Boolean(json.total_count);
+    warn(
+      'detail',
+      "the token cannot list custom repository roles, so a team's would be taken for the level that it is built on",
+    );
+  const listed = status === 200 && isRecord(json) && Array.isArray(json.custom_roles) ? json.custom_roles : [];
+  return new Map((listed as RoleRecord[]).map(({ name, base_role }) => [name, base_role ?? 'read']));
 }
 
 /** A team's repositories as REST lists them, with the names of custom roles. */

@@ -1,6 +1,6 @@
 import type { Binding } from '../../core/binding';
 import { FORMAT_VERSION, type Snapshot } from '../../core/snapshot';
-import { ARCHIVED } from './access';
+import { ARCHIVED, impliedByRoles } from './access';
 import { repo, user } from './names';
 import type { Organization } from './organization';
 import { SECURITY_MANAGER } from './roles';
@@ -70,6 +70,12 @@ const ownersByEmail = ({ invitations = [] }: Organization): string[] =>
 export function toSnapshot(org: string, organization: Organization, keyOf: KeyOf): Snapshot {
   const { caller, basePermission, members, teams, repositories, invitations } = organization;
   const belonging = [...memberBindings(members, teams), ...(invitations ?? []).map(invitationBinding)];
+  const bindings = [
+    ...belonging,
+    ...teamBindings(org, organization, keyOf),
+    ...repositories.flatMap(collaboratorBindings),
+    ...roleBindings(organization, keyOf),
+  ];
   const base = { grant: `${basePermission}:repo:*`, reason: "the organisation's base permission", floor: true };
   return {
     formatVersion: FORMAT_VERSION,
@@ -77,24 +83,27 @@ export function toSnapshot(org: string, organization: Organization, keyOf: KeyOf
     teams: teams.map(keyOf),
     teamDetails: teams.map((team) => ({
       ...{ team: keyOf(team), id: team.databaseId?.toString(), displayName: team.name },
+      secret: team.privacy === 'SECRET' || undefined,
       external: team.keeper && true,
     })),
     slugsTeams: true,
+    teamRules: { secretStandsAlone: true },
     descriptions: teams.flatMap((team) =>
       team.description ? { team: keyOf(team), description: team.description } : [],
     ),
     ids: idsOf(organization),
     resources: repositories.map(({ name }) => repo(name)),
+    resourceIds: repositories.flatMap(({ name, databaseId }) =>
+      databaseId ? { resource: repo(name), id: String(databaseId) } : [],
+    ),
     unwritable: unwritable(organization, keyOf),
-    implied: basePermission && basePermission !== 'none' ? [{ holding: 'member:org', ...base }] : [],
+    implied: [
+      ...(basePermission && basePermission !== 'none' ? [{ holding: 'member:org', ...base }] : []),
+      ...impliedByRoles(bindings, organization.customRoles),
+    ],
     invites: invitations !== undefined,
     failedInvitations: failedInvitations(organization, belonging),
     warnings: ownersByEmail(organization),
-    bindings: [
-      ...belonging,
-      ...teamBindings(org, organization, keyOf),
-      ...repositories.flatMap(collaboratorBindings),
-      ...roleBindings(organization, keyOf),
-    ],
+    bindings,
   };
 }

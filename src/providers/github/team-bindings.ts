@@ -20,12 +20,14 @@ function seatBindings(team: TeamNode, key: string, owners: Set<string>): Binding
         : undefined;
     return { member: who, grant: `${role.toLowerCase()}:${key}`, masked };
   });
-  // An invitation does not say which seat it is for.
-  const invited = (team.invitations ?? []).flatMap(({ node: { invitee } }): Binding | [] =>
-    invitee
-      ? { member: user(invitee.login), grant: member, state: 'pending', masked: { by: [], hides: [maintainer] } }
-      : [],
-  );
+  const invited = (team.invitations ?? []).flatMap(({ node: { invitee } }): Binding | [] => {
+    if (!invitee) return [];
+    const who = user(invitee.login);
+    // Someone who is invited to be an owner may read as a maintainer already.
+    const role = owners.has(who) ? undefined : team.invitedAs?.get(who);
+    const seat = role ? { grant: `${role}:${key}` } : { grant: member, masked: { by: [], hides: [maintainer] } };
+    return { member: who, ...seat, state: 'pending' };
+  });
   const lock = team.keeper && { locked: keptBy(team), how: `remove them in the ${team.keeper}`, ordinary: true };
   return [...seats, ...invited].map((seat) => ({ ...seat, ...lock }));
 }
@@ -62,8 +64,11 @@ function listedAccess(org: string, { teams, roles, repositories }: Organization,
 }
 
 export function teamBindings(org: string, organization: Organization, keyOf: KeyOf): Binding[] {
-  const { teams, members, repositories } = organization;
-  const owners = new Set(members.filter(({ role }) => role === 'ADMIN').map(({ node }) => user(node.login)));
+  const { teams, members, repositories, invitations = [] } = organization;
+  const owners = new Set([
+    ...members.filter(({ role }) => role === 'ADMIN').map(({ node }) => user(node.login)),
+    ...invitations.flatMap(({ role, login }) => (role === 'admin' && login ? user(login) : [])),
+  ]);
   const archived = new Map(repositories.flatMap(({ name, isArchived }) => (isArchived ? [[repo(name), name]] : [])));
   const bySlug = new Map(teams.map((team) => [team.slug, team]));
   const parentOf = ({ parentTeam, slug }: TeamNode) =>

@@ -39,9 +39,10 @@ export function organizationWriter({ api, context: { model, sleep }, keyOf }: So
   const teamPath = (team: string) => route`/orgs/${org}/teams/${slugOf(team)}`;
 
   async function createTeam(definition: Extract<Definition, { kind: 'Team' }>): Promise<WriteResult> {
-    const { name, displayName = name, description } = definition;
-    // A secret team could be neither a parent nor a child.
-    let result = await send('POST', route`/orgs/${org}/teams`, { name: displayName, description, privacy: 'closed' });
+    const { name, displayName = name, description, secret } = definition;
+    // GitHub's default is a secret team, which could be neither a parent nor a child.
+    const privacy = secret ? 'secret' : 'closed';
+    let result = await send('POST', route`/orgs/${org}/teams`, { name: displayName, description, privacy });
     if (result.status === 'unknown') {
       const found = await api.rest.read('GET', route`/orgs/${org}/teams/${teamSlug(name)}`).catch(() => undefined);
       if (found?.status === 200) result = { status: 'done', json: found.json };
@@ -90,11 +91,14 @@ export function organizationWriter({ api, context: { model, sleep }, keyOf }: So
       .get(repo(name))
       ?.invitations?.filter(({ invitee }) => invitee && user(invitee.login) === member);
     const open = theirs?.find(({ expired }) => !expired);
-    if (open) {
-      const path = base + route`/invitations/${open.id}`;
-      return role ? send('PATCH', path, { permissions: role }) : send('DELETE', path);
-    }
     const path = base + route`/collaborators/${nameOf(member)}`;
+    if (open) {
+      const invitation = base + route`/invitations/${open.id}`;
+      if (role) return send('PATCH', invitation, { permissions: role });
+      const cancelled = await send('DELETE', invitation);
+      // An invitation that is no longer there may have been accepted since it was read.
+      return cancelled.absent ? send('DELETE', path) : cancelled;
+    }
     if (!role) return send('DELETE', path);
     // An invitation that has expired stands in the way of a new one.
     for (const { id } of theirs ?? []) {

@@ -3,7 +3,6 @@ import { fail, type Diagnostic } from '../../core/diagnostic';
 import { LIMITS } from '../../core/limits';
 import { number } from '../../core/text';
 import { hasSlots } from '../../models/grants';
-import type { Scope } from '../config/scope';
 import { checkCovers, expandBundles, withOnlyResources } from './bundles';
 import { checkHolders, checkScope, warnOfExpiry, warnOfRedundancy } from './checks';
 import { goneBy, grantsToNobody, withDepartures } from './departures';
@@ -11,6 +10,7 @@ import type { BindingSet, Desired, Origin } from './desired';
 import { dissolveTeams } from './dissolve';
 import { loginsForUsers } from './logins';
 import { expandPatterns, type LiveResources } from './patterns';
+import { reversed, wasIgnored, type Renames } from './renamed';
 import { requireMembership, resolveSlots } from './slots';
 import { statementsOf, type Compilable, type Statement } from './statements';
 import { checkTeams } from './teams';
@@ -38,7 +38,18 @@ function soleGrant({ grants: [line, other], expired }: Statement): Grants | unde
     : undefined;
 }
 
-function multiply(statements: Statement[], scope: Scope | undefined): BindingSet {
+type PassesOver = (member: string, grant: string) => boolean;
+
+/** Tells which bindings a pattern leaves out. A rename does not bring in what was ignored. */
+function outOfScope({ model, scope }: Compilable, renamed: Renames = new Map()): PassesOver {
+  if (!scope) return () => false;
+  const former = reversed(renamed);
+  return (member, grant) =>
+    scope.excludes(member, grant) !== undefined ||
+    (former.size > 0 && wasIgnored(model, scope, former, { member, grant }));
+}
+
+function multiply(statements: Statement[], passesOver: PassesOver): BindingSet {
   const bindings: BindingSet = new Map();
   const common = new Set<Grants>();
   for (const statement of statements) {
@@ -54,7 +65,7 @@ function multiply(statements: Statement[], scope: Scope | undefined): BindingSet
       }
       if (!grants || common.has(grants)) bindings.set(member, (grants = new Map(grants)));
       for (const { grant, origin, alone } of lines) {
-        if (origin.expanded && scope?.excludes(member, grant)) continue;
+        if (origin.expanded && passesOver(member, grant)) continue;
         const known = grants.get(grant);
         if (!known) grants.set(grant, alone);
         else if (known.at(-1) === origin) continue;
@@ -99,13 +110,14 @@ export function compile(system: Compilable, diagnostics: Diagnostic[], resources
   checkSize(statements);
   if (scope) checkScope(statements, model, scope, diagnostics);
 
+  const passesOver = outOfScope(system, resources?.renamed);
   const bindings = multiply(
     statements.filter(({ expired }) => !expired),
-    scope,
+    passesOver,
   );
   const lapsed = multiply(
     statements.filter(({ expired }) => expired),
-    scope,
+    passesOver,
   );
   warnOfRedundancy(statements, bindings, model, diagnostics);
   const outranked = hasSlots(model) ? resolveSlots(bindings, model, diagnostics) : undefined;

@@ -41,6 +41,8 @@ export interface Desired {
   external: Set<string>;
   /** Whom each team stands for that is no team in the backend. */
   rosters?: Map<string, () => string[]>;
+  /** On a live state: the member that each second name stands for. */
+  aliases?: ReadonlyMap<string, string>;
 }
 
 const policiesOf = (origins: Origin[]): string[] =>

@@ -6,6 +6,7 @@ import { withoutSignature } from '../../models/dotted';
 import { splitGrant, splitResource } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { isOpen, isSelector, resourceMatcher, type Labels } from '../../models/selectors';
+import type { Renames } from './renamed';
 import type { Statement } from './statements';
 
 export interface LiveResources {
@@ -13,10 +14,12 @@ export interface LiveResources {
   /** Those that patterns pass over. */
   byNameOnly: ReadonlySet<string>;
   labels: Labels;
+  /** From the old name to the new. */
+  renamed: Renames;
 }
 
 /** Tells which grants on live resources a grant stands for. */
-export function expanderOf(model: Model, { resources, byNameOnly, labels }: LiveResources) {
+export function expanderOf(model: Model, { resources, byNameOnly, labels, renamed }: LiveResources) {
   const byType = groupBy(
     [...resources].filter((resource) => !byNameOnly.has(resource)),
     (resource) => splitResource(resource).type,
@@ -27,7 +30,11 @@ export function expanderOf(model: Model, { resources, byNameOnly, labels }: Live
     const isMatch = model.types.get(type)?.overloads
       ? (name: string) => matches(name) || matches(withoutSignature(name))
       : matches;
-    return (byType.get(type) ?? []).filter(isMatch);
+    // What was renamed out of a pattern is still meant, as it would be by its name.
+    const strayed = [...renamed].filter(
+      ([from, to]) => splitResource(from).type === type && !resources.has(from) && isMatch(from) && !isMatch(to),
+    );
+    return [...(byType.get(type) ?? []).filter(isMatch), ...strayed.map(([from]) => from)];
   });
   function matches(grant: string): string[] {
     const { role, resource } = splitGrant(model, grant);

@@ -2,14 +2,23 @@ import { kindOf, type Binding } from '../../core/binding';
 import { memoize } from '../../core/collections';
 import { error, failOnErrors, type Diagnostic } from '../../core/diagnostic';
 import { glob, isPattern, type Matcher } from '../../core/pattern';
+import type { Place } from '../../core/source';
 import { nearest } from '../../core/suggest';
 import { quote } from '../../core/text';
 import { hasDefaults, meantByDefault } from '../../models/bundles';
-import { namingOf, splitGrant, withoutAlias } from '../../models/grants';
+import { foldMember, foldResource, namingOf, splitGrant, withoutAlias } from '../../models/grants';
 import type { Model } from '../../models/model';
 import { invisibleIn, knownAs, withoutColonSpaces } from '../../models/spelling';
 import type { ScopeRule, SystemSettings } from './config';
 import { checkGrantShape, checkIgnoreRule, checkManageRule } from './rule-checks';
+
+/** One rule under `ignore`. */
+export interface IgnoreRule {
+  at?: Place;
+  /** The member and the resource that it names exactly, and so loses sight of when they are renamed. */
+  names: string[];
+  matches: (member: string, grant: string) => boolean;
+}
 
 /** The part of a system that `manage` and `ignore` leave to this repository. */
 export interface Scope {
@@ -17,6 +26,7 @@ export interface Scope {
   excludes: (member: string, grant: string) => 'ignored' | 'unmanaged' | undefined;
   /** Whether this grant is ours for any member of a kind. In doubt, it is. */
   mayManage: (kind: string, grant: string) => boolean;
+  ignoreRules: IgnoreRule[];
   /** The patterns of members that `ignore` has. */
   ignoredMembers: string[];
   /** The patterns of grants that `ignore` has for a member. */
@@ -59,6 +69,12 @@ function matcher(pattern: string | undefined, folds: (text: string) => boolean |
   return memoize((text: string) => (folds(text) ? folded(text.toLowerCase()) : exact(text)));
 }
 
+function exactNames(model: Model, { member, grant }: ScopeRule): string[] {
+  const { name, resource } = splitGrant(model, grant ?? '');
+  const names = [member && foldMember(model, member), name && foldResource(model, resource)];
+  return names.flatMap((each) => (each && !isPattern(each) ? each : []));
+}
+
 export function scopeOf({ manage, ignore }: SystemSettings, model: Model): Scope | undefined {
   if (manage.length + ignore.length === 0) return undefined;
   const diagnostics: Diagnostic[] = [];
@@ -81,7 +97,16 @@ export function scopeOf({ manage, ignore }: SystemSettings, model: Model): Scope
       ? memoize((what: string) => isGrant(what) || isGrant(meantByDefault(model, what) ?? what))
       : isGrant;
     const matches = (who: string, what: string) => isMeant(what) && isMember(who);
-    return { member, grant, isMember, isMeant, matches, faults: check(respelt, model) };
+    return {
+      member,
+      grant,
+      isMember,
+      isMeant,
+      matches,
+      at: rule.at,
+      names: exactNames(model, respelt),
+      faults: check(respelt, model),
+    };
   };
   const [managed, ignored] = [
     manage.map((rule) => compile(rule, checkManageRule)),
@@ -103,6 +128,7 @@ export function scopeOf({ manage, ignore }: SystemSettings, model: Model): Scope
       [...managed, ...ignored].flatMap(({ matches, faults }) =>
         faults.length > 0 && live().some(({ member, grant }) => matches(member, grant)) ? [] : faults,
       ),
+    ignoreRules: ignored,
     ignoredGrants: (member) => ignored.flatMap(({ grant, isMember }) => (grant && isMember(member) ? grant : [])),
     ignoredMembers: ignore.flatMap(({ member }) => (member ? withoutColonSpaces(member) : [])),
   };

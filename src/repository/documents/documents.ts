@@ -32,6 +32,8 @@ export interface Team extends Named {
   external: boolean;
   /** What the backend shows for it, if it has to be created. */
   displayName?: string;
+  /** True where it is to be created hidden from the other members. */
+  secret?: boolean;
   /** The backend's stable ID of it: by the name of the system, or under `*` for any. */
   ids?: Map<string, string>;
 }
@@ -44,11 +46,17 @@ export interface Role extends Named {
 
 /** Facts that the evaluator needs. Its name is `type:name`. */
 export interface Resource extends Named {
+  id?: string;
   owner?: string;
   draft: boolean;
   deleted: boolean;
   gated: boolean;
   contains: string[];
+}
+
+/** A team or a resource, with the stable ID that is written down for it. Its name is `team:NAME` or `type:name`. */
+export interface StatedId extends Named {
+  id: string;
 }
 
 export interface Expectation {
@@ -94,7 +102,9 @@ export interface Documents {
   /** The shared teams that are no team here, and stand for their people. */
   rosters: Map<string, Team>;
   roles: Map<string, Role>;
+  /** Less those that state nothing but their ID, which have no bearing on any answer. */
   resources: Map<string, Resource>;
+  resourceIds: StatedId[];
   tests: AccessTest[];
   fixes: Fix[];
   files: number;

@@ -77,6 +77,7 @@ export function readTeamBody(reading: Reading, node: Node): Team | undefined {
   const words = {
     description: textOf(spec, 'description'),
     displayName: textOf(spec, 'displayName')?.trim() || undefined,
+    secret: child(spec, 'secret')?.value === true || undefined,
   };
   return (
     at && { name: nameOf(at.value), at, ...words, ids: readIds(child(spec, 'id')), members, maintainers, external }

@@ -3,7 +3,7 @@ import { quote } from '../../core/text';
 import schema from '../../generated/schemas/resource';
 import { hasScopes, type Model } from '../../models/model';
 import { knownAs, spellResource, unknown } from '../../models/spelling';
-import { child, itemsOf, type Node } from '../../syntax/node';
+import { child, itemsOf, textOf, type Node } from '../../syntax/node';
 import type { Resource } from './documents';
 import { check, prefixed, readEntries, readEntry, unmapEntries, type Speller, type SystemReading } from './entries';
 
@@ -41,6 +41,18 @@ export function readResource(reading: SystemReading, node: Node): Resource | und
   const owner = readEntry(reading, child(spec, 'owner'), reading.member)?.value;
   const contains = readEntries(reading, itemsOf(spec, 'contains'), spell).map(({ value }) => value);
   return (
-    at && { name: at.value, at, owner, contains, draft: flag('draft'), deleted: flag('deleted'), gated: flag('gated') }
+    at && {
+      name: at.value,
+      at,
+      id: textOf(spec, 'id'),
+      owner,
+      contains,
+      draft: flag('draft'),
+      deleted: flag('deleted'),
+      gated: flag('gated'),
+    }
   );
 }
+
+export const statesOnlyId = ({ id, owner, contains, draft, deleted, gated }: Resource): boolean =>
+  id !== undefined && !(owner || contains.length > 0 || draft || deleted || gated);

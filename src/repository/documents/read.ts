@@ -10,7 +10,7 @@ import type { Documents, Named, Policy, Role } from './documents';
 import { startSystemReading, type Speller, type SystemReading } from './entries';
 import type { Kind } from './keys';
 import { readPolicy, readTeam } from './read-policy';
-import { readResource } from './read-resource';
+import { readResource, statesOnlyId } from './read-resource';
 import { checkIncludes, readRole } from './read-role';
 import { readTest } from './read-test';
 import type { Sorted } from './sort';
@@ -94,16 +94,18 @@ export function readDocuments(
     ...of('FlatPolicy').map((node) => known.get(node) ?? readAndMark(reading, node, true)),
   ];
   const teams = of('Team').map((node) => readTeam(reading, node));
+  const resources = byName(
+    'a resource',
+    of('Resource').map((node) => readResource(reading, node)),
+    diagnostics,
+  );
   const documents = {
     policies: [...byName('a policy', policies, diagnostics).values()],
     teams: byName('a team', teams, diagnostics, TEAM),
     rosters: new Map(),
     roles,
-    resources: byName(
-      'a resource',
-      of('Resource').map((node) => readResource(reading, node)),
-      diagnostics,
-    ),
+    resources: new Map([...resources].filter(([, resource]) => !statesOnlyId(resource))),
+    resourceIds: inNameOrder(resources).flatMap(({ name, at, id }) => (id ? { name, at, id } : [])),
     tests: inNameOrder(byName('a test', tests, diagnostics)),
     fixes: reading.fixes,
     files: files.length,

@@ -95,8 +95,17 @@ function teamsFor(reading: SystemReading, shared: Shared, own: Documents, named:
     const [members, leads] = [speak(team.members), speak(team.maintainers)];
     const apart = leads.length === 0 || (isReal(team) && model.teams.maintainers);
     const seats = apart ? { members, maintainers: leads } : { members: [...leads, ...members], maintainers: [] };
-    const { at, description, displayName, ids, external } = team;
-    (isReal(team) ? real : rosters).push({ name: nameOf(key), at, description, displayName, ids, external, ...seats });
+    const { at, description, displayName, secret, ids, external } = team;
+    (isReal(team) ? real : rosters).push({
+      name: nameOf(key),
+      at,
+      description,
+      displayName,
+      secret,
+      ids,
+      external,
+      ...seats,
+    });
     return [...members, ...leads].filter(({ value }) => isTeam(value)).map(({ value }) => value);
   });
   return { real, rosters };

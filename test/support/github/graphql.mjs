@@ -55,7 +55,8 @@ export function answerQuery(org, { query, variables }, visible) {
     };
   }
 
-  const repository = ({ name, archived, archivedAt = '2020-01-01T00:00:00Z', collaborators }) => ({
+  const repository = ({ id, name, archived, archivedAt = '2020-01-01T00:00:00Z', collaborators }) => ({
+    databaseId: id,
     name,
     isArchived: archived,
     archivedAt: archived ? archivedAt : null,
