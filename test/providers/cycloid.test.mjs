@@ -162,6 +162,42 @@ describe('a member who was invited at another address', () => {
     expect([(await space.run('apply --yes --only expired')).code, space.org.members.length]).toEqual([0, 3]);
   });
 
+  const person = document('Person', 'cy', { email: email(INVITED) });
+
+  it.each([
+    ['import names them by the invited address', async (space) => space.run('import')],
+    ['offboard writes the other address down', (space) => space.write({ 'cy.yaml': yaml(policy('cy', CY, ADMIN)) })],
+  ])('is not invited again after leaving, because %s', async (_, grant) => {
+    const space = await joined([OWNERS, MEMBERS, ...crew()], 'organization-admin');
+    await grant(space);
+    const { code, codes } = await space.write({ 'person.yaml': yaml(person) }).json('offboard person:cy');
+    expect([code, codes]).toEqual([0, []]);
+    await converge(space);
+    expect([space.lines().filter((line) => line.includes('cy')), (await space.run('verify')).code]).toEqual([[], 0]);
+  });
+
+  it('is an error where a policy has one address and their Person the other', async () => {
+    const space = await joined([OWNERS, MEMBERS, person, policy('cy', CY, MEMBER), ...crew(CY)]);
+    expect(await space.json('plan')).toMatchObject({ code: 1, codes: ['SecondName'] });
+    const offline = await space.json('offboard person:cy', { env: { CY_API_KEY: '' } });
+    expect([offline.code, offline.codes]).toEqual([0, ['PartialView']]);
+    const { code, codes } = await space.json('apply --yes --only expired');
+    expect([code, codes, space.org.members.length]).toEqual([4, ['SecondName'], 3]);
+  });
+
+  it.each([
+    [CY, INVITED],
+    [INVITED, CY],
+  ])('who is named %s is found as %s by queries, tests and verify', async (name, asked) => {
+    const permission = 'organization:project:read';
+    const test = document('AccessTest', 't', { expect: [{ member: asked, cannot: permission }] });
+    const space = await joined([OWNERS, MEMBERS, policy('cy', name, ADMIN), ...crew(name)], 'organization-admin');
+    expect((await space.run(`can ${asked} ${permission} --remote`)).code).toBe(0);
+    const { code, json } = await space.json(`verify ${asked}`);
+    expect([code, json.findings[0]]).toMatchObject([2, { member: name, how: expect.stringContaining(`take ${name}`) }]);
+    expect((await space.write({ 't.yaml': yaml(test) }).run('test --remote')).code).toBe(2);
+  });
+
   it('is still the caller', async () => {
     const documents = [OWNERS, MEMBERS, policy('cy', INVITED, MEMBER), ...crew(INVITED)];
     const space = await joined(documents, 'organization-admin', { key: `key-${email(CY)}` });
@@ -320,5 +356,27 @@ describe('a mixed apply', () => {
     space.org.addTeam('ops', ['organization-member']);
     space.org.addTeam('old', ['organization-member'], [email(BOB), email(user('gone'))]);
     return space;
+  });
+});
+
+describe("what the vendor's models ask of a team", () => {
+  it('is a display name of three characters', async () => {
+    const space = await start([
+      OWNERS,
+      MEMBERS,
+      team('crew', [], { displayName: 'QA' }),
+      policy('p', 'team:crew', MEMBER),
+    ]);
+    expect(await space.json('plan')).toMatchObject({ code: 1, codes: ['CannotApply'] });
+  });
+
+  it('is a role, which is a warning, since the revoke of the last one must still be tried', async () => {
+    const space = await start([OWNERS, MEMBERS, team('crew', []), team('bare', [])]);
+    space.org.addTeam('crew', ['organization-member'], []);
+    expect(await space.json('plan')).toMatchObject({
+      code: 0,
+      codes: ['CannotApply', 'CannotApply'],
+      changes: [`remove team:crew ${MEMBER}`],
+    });
   });
 });

@@ -132,6 +132,14 @@ describe("an account's ID", () => {
     await survivesRename(space, 'bob');
   });
 
+  it('leads from a new login, which offboard does not know, to the person', async () => {
+    const space = await start([]);
+    await space.run('import');
+    space.org.renameUser('bob', 'robert');
+    expect((await space.run('offboard user:robert')).all).toContain('under an earlier login');
+    expect((await space.run('verify user:robert')).all).toContain('person:bob is now called robert');
+  });
+
   it('is recorded for someone who is only invited', async () => {
     const space = await start([]);
     space.org.invited.set('eve', 'member');

@@ -162,3 +162,18 @@ it('confirms only what it wrote, and still sees a write that did not take', asyn
     ['/graphql', '/repos/acme/r0/invitations', '/repos/acme/r1/invitations'],
   ]);
 });
+
+it('plans as many with 284 teams, whose lists all need a second page, in under 600 requests of at most 1000 nodes', async () => {
+  const [people, repos] = [many(1200), many(2500, 'r')];
+  const teams = many(284, 't').map((name, index) => ({
+    name,
+    members: people.slice(index * 4, index * 4 + 20),
+    repos: Object.fromEntries(repos.slice(index * 8, index * 8 + 40).map((repo) => [repo, 'write'])),
+  }));
+  const space = await start([], { base: [OWNERS], mostNodes: 1000, seed: { members: people, repos, teams } });
+  for (const name of repos.slice(500)) space.org.repos.get(name).archived = true;
+  expect((await space.run('import')).code).toBe(0);
+  const { code, changes, requests } = await counted(space, 'plan');
+  expect([code, changes]).toEqual([0, []]);
+  expect(requests.length).toBeLessThan(600);
+}, 240_000);
