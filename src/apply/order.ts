@@ -1,21 +1,35 @@
+import { powersIn } from '../access/roles';
 import { callerAndTeams, threatensAdmin } from '../access/state/admins';
 import type { State } from '../access/state/state';
 import type { Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { splitGrant, takesAway } from '../models/grants';
+import { toDelete, toRewrite } from '../models/kubernetes/applying';
 import { grantsCanLower } from '../models/model';
 import { mayNarrow } from '../plan/definitions';
 import type { PlannedChange, PlannedDefinition, PlannedStep } from '../plan/plan';
 import { editsAwaited, movesOffEdited, neededFirst, orderEdits } from './edit-order';
 
 /** Each kind of revoke has four phases of its own. */
-const PHASE = { admin: 0, join: 1, grant: 2, swap: 3, revoke: 4, callersRevoke: 8, afterLeaving: 12 };
+const PHASE = { admin: 0, join: 1, grant: 2, swap: 3, revoke: 4, callersRevoke: 8, callersLast: 12, afterLeaving: 14 };
+
+/** Tells whether a grant lets its holder write objects of the kind that it is in itself. */
+function writesItsKind({ model, inventory }: State): (grant: string) => boolean {
+  if (!model.actions?.kubernetes) return () => false;
+  const powersOf = powersIn(model, inventory.roles);
+  return (text) => {
+    const grant = splitGrant(model, text);
+    const { defined, allows } = powersOf(grant);
+    if (!defined) return model.applying?.roles?.includes(grant.role) ?? false;
+    return [toRewrite(grant), toDelete(grant)].some((permission) => allows(permission, model.root));
+  };
+}
 
 /** Tells a change's phase. Within one, their order does not matter, until the caller's right to make them is at stake. */
 export function phasesIn(before: State): (change: Change) => number {
   const { model } = before;
   const callers = callerAndTeams(before);
-  const threatens = threatensAdmin(before);
+  const [threatens, writes] = [threatensAdmin(before), writesItsKind(before)];
   const onRoot = (change: Change) => splitGrant(model, change.grant).resource === model.root;
 
   return (change) => {
@@ -25,6 +39,8 @@ export function phasesIn(before: State): (change: Change) => number {
       return model.admin.includes(change.grant) ? PHASE.admin : onRoot(change) ? PHASE.join : PHASE.grant;
     // A swap of roles may give what another revoke relies on.
     if (change.action === 'change' && !threatens(change) && !callers.has(change.member)) return PHASE.swap;
+    // The caller needs this to give up the rest.
+    if (callers.has(change.member) && writes(change.grant)) return PHASE.callersLast + (onRoot(change) ? 1 : 0);
     // What a member holds goes before their place in the organisation does, which would take it along unreported.
     const late = (threatens(change) ? 2 : 0) + (onRoot(change) ? 1 : 0);
     return (callers.has(change.member) ? PHASE.callersRevoke : PHASE.revoke) + late;

@@ -25,13 +25,16 @@ export interface Round {
   refusals: Refusal[];
 }
 
+/** A caller who may lock themselves out is not checked again, since they may by then be unable to read. */
+const mayLockOut = ({ planned }: Run): boolean => planned.plan.overrides.some(({ code }) => code === 'SelfLockout');
+
 export const emptyRound = (run: Run, before: State, refusals: Refusal[] = []): Round => ({
   before,
   revision: before.inventory.revision,
   queue: [],
   waves: wavesOf(run, before),
   written: [],
-  threatensAdmin: threatensAdmin(before),
+  threatensAdmin: threatensAdmin(before, mayLockOut(run)),
   refusals,
 });
 

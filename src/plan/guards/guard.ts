@@ -6,6 +6,8 @@ import type { Transition } from '../transition';
 export interface GuardContext extends GuardLimits {
   /** True under `--only expired`. */
   onlyExpired: boolean;
+  /** The names of the Role documents, which applying has to be able to write. */
+  roles: string[];
   /** How this reader overrides a guard: by a flag, or with a base by a line in a commit message. */
   toAllow: (guard: string) => string;
 }

@@ -27,10 +27,11 @@ function guardsFor(system: System, { changes, before, after }: Transition, { off
 }
 
 export const guardContext = (
-  { guards, name, named }: System,
+  { guards, name, named, documents }: System,
   { hasBase, only }: Pick<PlanRequest, 'hasBase' | 'only'>,
 ): GuardContext => ({
   ...guards,
+  roles: [...documents.roles.keys()],
   onlyExpired: only !== undefined,
   toAllow: hasBase ? (guard) => byCommit(named ? `${guard} ${name}` : guard) : byFlag,
 });
