@@ -5,6 +5,7 @@ import type { Desired } from '../repository/compile/desired';
 import { subjectOf, type AccessTest, type Expectation } from '../repository/documents/documents';
 import type { Evaluator } from './evaluator';
 import { explain } from './explain';
+import { byUnreadRoles, unreadParts } from './near-misses';
 import { meaningOf } from './questions';
 import { peopleIn, standsForPeople } from './state/teams';
 import { targetsOf } from './targets';
@@ -18,6 +19,8 @@ export interface TestResult {
   test: string;
   expectation: Expectation;
   failures: TestFailure[];
+  /** Those of whom it cannot be decided, because something was not read. */
+  undecided: TestFailure[];
 }
 
 export function describeExpectation(expectation: Expectation): string {
@@ -26,8 +29,11 @@ export function describeExpectation(expectation: Expectation): string {
   return `${subject} ${permission.value} on ${resource}`;
 }
 
-/** Runs expectations on one state. */
-export function testerOn(evaluator: Evaluator, desired: Desired) {
+/**
+ * Runs expectations on one state. With `listedOnly` they are about the resources that were read, so what is bound above
+ * those leaves none undecided.
+ */
+export function testerOn(evaluator: Evaluator, desired: Desired, { listedOnly = false } = {}) {
   const { state } = evaluator;
   const everyone = lazy(() => evaluator.everyone());
 
@@ -58,9 +64,22 @@ export function testerOn(evaluator: Evaluator, desired: Desired) {
 
   const permissionOf = memoize(({ permission }: Expectation) => meaningOf(state, permission.value).value);
 
+  const allows = (expectation: Expectation, member: string, target: string): boolean =>
+    evaluator.decide(member, permissionOf(expectation), target).allowed;
+
+  /** What was not read, and could turn a denial here into a yes. */
+  function doubtOn(expectation: Expectation, member: string, resource: string): string | undefined {
+    if (state.inventory.unread.length === 0 || allows(expectation, member, resource)) return undefined;
+    const question = { permission: permissionOf(expectation), resource };
+    return (listedOnly ? byUnreadRoles : unreadParts)(evaluator, member, question, desired.bindings)[0]?.message;
+  }
+
+  /** Whether what was read goes against an expectation. It fails only if what was not read cannot change that. */
+  const seemsToFail = (expectation: Expectation, member: string, target: string): boolean =>
+    subjects(expectation).has(member) && allows(expectation, member, target) !== (expectation.form === 'can');
+
   const failsOn = (expectation: Expectation, member: string, target: string): boolean =>
-    subjects(expectation).has(member) &&
-    evaluator.decide(member, permissionOf(expectation), target).allowed !== (expectation.form === 'can');
+    seemsToFail(expectation, member, target) && doubtOn(expectation, member, target) === undefined;
 
   function failureOn(expectation: Expectation, member: string, target: string): TestFailure {
     const permission = permissionOf(expectation);
@@ -79,11 +98,24 @@ export function testerOn(evaluator: Evaluator, desired: Desired) {
     });
   }
 
+  function undecidedOf(expectation: Expectation): TestFailure[] {
+    return [...(state.inventory.unread.length > 0 ? subjects(expectation) : [])].flatMap((member) => {
+      const doubts = targets(expectation, member).map((target) => doubtOn(expectation, member, target));
+      const message = doubts.find(Boolean);
+      return message === undefined ? [] : { member, message };
+    });
+  }
+
   const run = (tests: AccessTest[]): TestResult[] =>
     tests.flatMap(({ name, expect }) =>
-      expect.map((expectation) => ({ test: name, expectation, failures: failuresOf(expectation) })),
+      expect.map((expectation) => ({
+        test: name,
+        expectation,
+        failures: failuresOf(expectation),
+        undecided: undecidedOf(expectation),
+      })),
     );
-  return { run, subjects, failuresOf, targets, failsOn, failureOn, matchesNobody };
+  return { run, subjects, failuresOf, targets, failsOn, seemsToFail, failureOn, matchesNobody };
 }
 
 export type Tester = ReturnType<typeof testerOn>;

@@ -7,7 +7,7 @@ import {
   type DutyResult,
   type View,
 } from '../access/duties';
-import { describeExpectation, testerOn, type TestFailure } from '../access/tests';
+import { describeExpectation, testerOn, type TestFailure, type TestResult } from '../access/tests';
 import { successes } from '../core/attempt';
 import { failOnErrors, warning } from '../core/diagnostic';
 import { EXIT } from '../core/io';
@@ -28,6 +28,13 @@ function resultOf(
   return { test, expectation, file, line, passed: failures.length === 0, failures };
 }
 
+/** What cannot be decided has not passed. */
+function expectationResult({ test, expectation, failures, undecided }: TestResult): TestReport['results'][number] {
+  const isKnown = failures.length > 0 || undecided.length === 0;
+  const result = resultOf(test, describeExpectation(expectation), expectation.at, isKnown ? failures : undecided);
+  return isKnown ? result : { ...result, known: false };
+}
+
 const dutyResults = (results: DutyResult[]) =>
   results.map(({ test, duty, failures }) => resultOf(test, duty.text, duty.at, failures));
 
@@ -40,11 +47,7 @@ function testSystem(view: View) {
   const { documents, desired } = view.system;
   const diagnostics = checkVocabulary(documents, view.evaluator.state);
   failOnErrors(diagnostics);
-  const results = testerOn(view.evaluator, desired)
-    .run(documents.tests)
-    .map(({ test, expectation, failures }) =>
-      resultOf(test, describeExpectation(expectation), expectation.at, failures),
-    );
+  const results = testerOn(view.evaluator, desired).run(documents.tests).map(expectationResult);
   return { ...reportOn([...results, ...dutyResults(runDuties([view], isOwn))]), diagnostics };
 }
 

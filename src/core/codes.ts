@@ -114,6 +114,7 @@ export type Code =
   | 'OnlyServiceAdmins'
   | 'AllAdminsExpire'
   | 'UnlistedAdminTeam'
+  | 'UnmanagedAdmin'
   // Git and review
   | 'GitError'
   | 'UnknownRef'

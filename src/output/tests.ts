@@ -15,6 +15,8 @@ export interface TestReport {
     file: string;
     line: number;
     passed: boolean;
+    /** It has not passed because something that would decide it was not read. */
+    known?: false;
     failures: { member: string; message: string }[];
   }[];
 }
@@ -22,17 +24,19 @@ export interface TestReport {
 const MOST_FAILURES = 10;
 
 export function testsText({ passed, failed, results }: TestReport, paint: Paint): string {
-  const lines = results.flatMap(({ test: name, system, expectation, file, line, failures }) => {
+  const lines = results.flatMap(({ test: name, system, expectation, file, line, known, failures }) => {
     const test = name + inSystem({ system });
     if (failures.length === 0) return [`${paint.green('pass')}  ${printable(`${test}: ${expectation}`)}`];
     const more = failures.length > MOST_FAILURES ? [`and ${number(failures.length - MOST_FAILURES)} more`] : [];
     const details = [...failures.slice(0, MOST_FAILURES).map(({ message }) => message), ...more];
     return [
-      `${paint.red.bold('FAIL')}  ${printable(`${test}: ${expectation} (${file}:${line})`)}`,
+      `${known === false ? paint.yellow.bold('NOT KNOWN') : paint.red.bold('FAIL')}  ${printable(`${test}: ${expectation} (${file}:${line})`)}`,
       ...details.map((text) => `        ${printable(text)}`),
     ];
   });
-  return blocks(lines, [`${number(passed)} passed, ${number(failed)} failed.`]);
+  const unknown = results.filter(({ known }) => known === false).length;
+  const rest = unknown > 0 ? `, ${number(unknown)} not known` : '';
+  return blocks(lines, [`${number(passed)} passed, ${number(failed - unknown)} failed${rest}.`]);
 }
 
 export function testsJunit({ failed, results }: TestReport): string {

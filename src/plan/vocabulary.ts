@@ -6,10 +6,10 @@ import { overloadsOf } from '../access/targets';
 import { isPerson, isTeam } from '../core/binding';
 import { error, warning, type Diagnostic } from '../core/diagnostic';
 import { isPattern } from '../core/pattern';
-import { splitGrant } from '../models/grants';
+import { splitGrant, splitResource } from '../models/grants';
 import { checkRuleTarget } from '../models/kubernetes/questions';
 import { spellPermission, uncatalogued } from '../models/permissions';
-import { isOpen } from '../models/selectors';
+import { isOpen, resourceMatcher } from '../models/selectors';
 import { isProblem } from '../models/spelling';
 import { expectationsIn, type Documents } from '../repository/documents/documents';
 
@@ -34,6 +34,16 @@ function strangers({ tests }: Documents, live: State): Diagnostic[] {
   });
 }
 
+/** Likewise for a selector or a pattern, where resources have labels. Without a directory, those that have them are known. */
+function emptySelections({ tests }: Documents, { model, inventory: { resources, labels } }: State): Diagnostic[] {
+  const known = [...(labels.size > 0 ? (resources ?? labels.keys()) : [])];
+  const hint = 'check it; the expectation says nothing of any resource until one matches';
+  return expectationsIn(known.length > 0 ? tests : [])
+    .filter(({ resource }) => isOpen(model, resource) && model.types.get(splitResource(resource).type)?.labels)
+    .filter(({ resource }) => !known.some(resourceMatcher(model, resource, labels)))
+    .map(({ resource, at }) => warning('PatternMatchesNothing', `${resource} matches no live resource`, at, hint));
+}
+
 /** A cluster may get a kind of resource later, so a rule or a test about one that it lacks is only doubtful. */
 function absentKinds({ roles, tests }: Documents, live: State): Diagnostic[] {
   const { apiResources } = live.inventory;
@@ -50,6 +60,7 @@ export const checkVocabulary = (documents: Documents, live: State): Diagnostic[]
   ...strangeActions(documents, live),
   ...absentKinds(documents, live),
   ...strangers(documents, live),
+  ...emptySelections(documents, live),
 ];
 
 /** Where actions are open-ended, the backend knows more of them than lint could: the roles and tests are checked again. */

@@ -184,6 +184,34 @@ describe('guards', () => {
   });
 });
 
+it('says "everyone" of the user that stands for whoever has no credential', async () => {
+  const space = await start([policy('p', 'user:system:anonymous', 'edit:namespace:shop')]);
+  expect((await space.json('plan')).json.risks).toMatchObject([
+    { kind: 'everyone', message: expect.stringMatching(/^everyone who can reach.*user:system:anonymous/) },
+  ]);
+});
+
+describe('a hand-made binding of a service account', () => {
+  const IGNORED = { ignore: [{ member: 'service-user:shop/ci' }] };
+
+  it.each([
+    ['cluster-admin', ROBOT, {}, true],
+    ['cluster-admin', person('system:serviceaccount:shop:ci'), {}, true],
+    ['all', ROBOT, {}, true],
+    ['view', ROBOT, {}, false],
+    ['cluster-admin', ROBOT, { labels: { 'app.kubernetes.io/managed-by': 'Helm' } }, false],
+    ['cluster-admin', ROBOT, { config: IGNORED }, false],
+  ])('to %s as %j with %j is named: %s', async (role, subject, { labels = {}, config }, isNamed) => {
+    const space = (await start([])).configure({}, config);
+    space.backend.put('clusterroles', { metadata: { name: 'all' }, rules: [rule(['*'], ['*'], ['*'])] });
+    space.backend.bind('back-door', role, [subject], { labels });
+    for (const line of ['import']) {
+      const { code, all } = await space.run(line);
+      expect([line, code, /UnmanagedAdmin.*ClusterRoleBinding back-door/.test(all)]).toEqual([line, 0, isNamed]);
+    }
+  });
+});
+
 it.each([
   ['serviceaccounts', '/api/v1/serviceaccounts'],
   ['discovery', '/apis'],

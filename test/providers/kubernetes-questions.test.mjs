@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { toActions, toApiRules } from '../../src/models/kubernetes/rules';
-import { document, policy, team } from '../support/documents.mjs';
-import { person, rule, start } from '../support/kubernetes/cluster.mjs';
+import { document, policy, team, yaml } from '../support/documents.mjs';
+import { person, RBAC, rule, start } from '../support/kubernetes/cluster.mjs';
 
 const WIDE = [
   rule(['get', 'list'], [''], ['services', 'nodes']),
@@ -34,6 +34,15 @@ it.each([
   ['edit:cluster', 'get:secrets --name one', 0],
   ['edit:cluster', 'get:secrets --name two', 2],
   ['edit:cluster', 'any:secrets', 0],
+  ['edit:cluster', 'any:*', 0],
+  ['edit:cluster', 'any:*.apps', 0],
+  ['edit:cluster', 'any:*/scale', 0],
+  ['view:namespace:shop', 'any:*.* namespace:shop', 0],
+  ['view:namespace:shop', 'any:pods.* namespace:shop', 0],
+  ['view:namespace:shop', 'any:*.* namespace:team-a', 2],
+  ['view:cluster', 'any:*.apps', 2],
+  ['view:cluster', 'any:*/exec', 2],
+  ['wide:cluster', 'any:/*', 0],
   ['system:core-reader:cluster', 'get:*', 0],
   ['system:core-reader:cluster', '*:*.*', 2],
   ['cluster-admin:cluster', '*:*.*', 0],
@@ -46,7 +55,7 @@ it('reads discovery group by group from an older server', async () => {
   expect((await (await holding('wide:cluster', [], { intercept })).run('can user:ann list:gd')).code).toBe(0);
 });
 
-it.each(['update:deployments.apps/scale', 'get:secrets#one', 'any:secrets'])(
+it.each(['update:deployments.apps/scale', 'get:secrets#one', 'any:secrets', 'any:*', 'any:*.*'])(
   'fails a test that cannot %s',
   async (cannot) => {
     const test = document('AccessTest', 't', { expect: [{ member: 'user:ann', cannot }] });
@@ -105,4 +114,62 @@ it('writes rules that mean what was read', () => {
     }),
     { seed: 14, numRuns: 200 },
   );
+});
+
+it.each([
+  ['namespace:teir=web', ['PatternMatchesNothing']],
+  ['namespace:taem-*', ['PatternMatchesNothing']],
+  ['namespace:tier=web', []],
+  ['namespace:team-*', []],
+])('warns of a test on %s only if that matches nothing', async (resource, codes) => {
+  const space = await start([
+    document('AccessTest', 't', { expect: [{ member: 'user:ann', cannot: 'get:pods', resource }] }),
+  ]);
+  space.backend.put('namespaces', { metadata: { name: 'web', labels: { tier: 'web' } } });
+  for (const line of ['test', 'test --remote', 'plan']) expect((await space.json(line)).codes).toEqual(codes);
+});
+
+describe('a test about a role that the caller cannot read', () => {
+  const ANN = policy('p', 'user:ann', 'edit:namespace:shop');
+  const expecting = (expectation) =>
+    document('AccessTest', 't', { expect: [{ resource: 'namespace:shop', ...expectation }] });
+
+  async function tenant(...documents) {
+    const space = (await start([], { keys: { namespaces: ['shop'] } })).write({ 'p.yaml': yaml(...documents) });
+    const { put, drop, bind, kubeconfig } = space.backend;
+    drop('clusterrolebindings', 'planners');
+    put('clusterroles', { metadata: { name: 'admin' }, rules: [rule(['*'], ['', ...RBAC], ['*'])] });
+    bind('tenant', 'admin', [person('low')], { namespace: 'shop', labels: {} });
+    bind('editors', 'edit', [person('ann'), person('bob')], { namespace: 'shop' });
+    kubeconfig({ token: 'low-token' });
+    return space;
+  }
+
+  it.each([
+    { member: 'user:ann', cannot: 'get:secrets' },
+    { member: 'user:ann', can: 'get:secrets' },
+    { only: ['user:low'], can: 'get:secrets' },
+  ])('is not known, and holds up no revoke: %j', async (expectation) => {
+    const space = await tenant(ANN, expecting(expectation));
+    expect(await space.run('test')).toMatchObject({
+      code: 2,
+      stdout: expect.stringMatching(/^NOT KNOWN[^]*edit.*not read[^]*0 passed, 0 failed, 1 not known/),
+    });
+    expect((await space.json('test --remote')).json.results).toMatchObject([{ passed: false, known: false }]);
+    expect(await space.run('apply --yes')).toMatchObject({
+      code: 0,
+      all: expect.stringContaining('cannot be decided'),
+    });
+    expect(space.backend.store.rolebindings.at(-1).subjects).toMatchObject([{ name: 'ann' }]);
+  });
+
+  it('does not refuse the revoke of that role', async () => {
+    const space = await tenant(ANN, expecting({ member: 'user:bob', can: 'get:secrets' }));
+    expect((await space.run('apply --yes')).code).toBe(0);
+  });
+
+  it('passes by the policies for someone who holds none, and is not known of the live cluster', async () => {
+    const space = await tenant(ANN, expecting({ member: 'user:cy', cannot: 'get:secrets' }));
+    expect([(await space.run('test')).code, (await space.run('test --remote')).code]).toEqual([0, 2]);
+  });
 });

@@ -93,6 +93,18 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     expect(await subjectsIn('blog')).toEqual({});
   });
 
+  it('refuses a grant that breaks "cannot any:*.*", which what everyone holds does not break', async () => {
+    const test = document('AccessTest', 't', {
+      expect: [{ member: 'user:ann', cannot: 'any:*.*', resource: 'namespace:shop' }],
+    });
+    const space = await start([test]);
+    expect((await space.run('test --remote')).code).toBe(0);
+    space.declare(test, policy('p', 'user:ann', 'edit:namespace:shop'));
+    expect((await space.json('plan')).refused).toEqual(['AccessTestFailed']);
+    await bind('editors', 'edit', [person('bob')], IN_SHOP);
+    expect((await space.run('who-can any:* namespace:shop --remote')).stdout).toContain('user:bob');
+  });
+
   it("gives the server's own verdict on random roles, bindings and questions", async () => {
     const some = (...values) => fc.subarray(values, { minLength: 1, maxLength: 2 });
     const one = fc.constantFrom;

@@ -5,6 +5,7 @@ import { warning, type Diagnostic } from '../../core/diagnostic';
 import { count } from '../../core/text';
 import { splitGrant } from '../../models/grants';
 import { pathNameIn } from '../../models/kubernetes/objects';
+import { handMadeServiceAdmins } from '../../plan/service-admins';
 import type { Ground } from './ground';
 
 const objectsOf = (bindings: Binding[]) => sortedUnique(bindings.flatMap(({ object }) => object ?? []));
@@ -45,5 +46,5 @@ function withoutRole({ live, system }: Ground, all: Binding[]): Diagnostic[] {
 /** Where bindings live in objects: those that an import passes over, and how to take each in. */
 export function passedOver(ground: Ground): Diagnostic[] {
   const all = ground.live.inventory.instance === undefined ? [] : [...ground.live.byMember.values()].flat();
-  return [...adoptable(ground, all), ...withoutRole(ground, all)];
+  return [...adoptable(ground, all), ...handMadeServiceAdmins(ground.system, ground.live), ...withoutRole(ground, all)];
 }

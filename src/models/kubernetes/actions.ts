@@ -13,7 +13,7 @@ export interface Action {
   name?: string;
 }
 
-/** In a question: whichever verb, on whichever object. */
+/** In a question: whichever verb, on whichever object. A star beside it means whichever resource or group, too. */
 export const ANY_VERB = 'any';
 
 export const isUrl = ({ resource }: Pick<Action, 'resource'>): boolean => resource.startsWith('/');
@@ -45,8 +45,20 @@ function coversResource(rule: Action, asked: Action): boolean {
   return rule.resource === '*' || rule.resource === `*/${cut(asked.resource, '/')[1]}`;
 }
 
+/** Everyone who can sign in may ask about themselves, so counting that would make a question about anything true of all. */
+const isSelfReview = ({ resource, group }: Action): boolean =>
+  /^selfsubject\w*reviews$/.test(resource) && /^(authentication|authorization)\.k8s\.io$/.test(group);
+
+/** Whether a rule is about some of what a question's stars stand for. */
+function meetsTarget(rule: Action, asked: Action): boolean {
+  const inGroup = rule.group === '*' || asked.group === '*' || rule.group === asked.group;
+  return inGroup && (coversResource(rule, asked) || (coversResource(asked, rule) && !isSelfReview(rule)));
+}
+
 const coversTarget = (rule: Action, asked: Action): boolean =>
-  (rule.group === '*' || rule.group === asked.group) && coversResource(rule, asked);
+  asked.verb === ANY_VERB
+    ? meetsTarget(rule, asked)
+    : (rule.group === '*' || rule.group === asked.group) && coversResource(rule, asked);
 
 const coversVerb = (rule: Action, asked: Action): boolean =>
   rule.verb === '*' || rule.verb === asked.verb || asked.verb === ANY_VERB;

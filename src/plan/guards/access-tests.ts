@@ -4,7 +4,7 @@ import { describeExpectation, testerOn, type Tester, type TestFailure, type Test
 import type { Resources } from '../../access/visibility';
 import type { Change } from '../../core/binding';
 import { lazy } from '../../core/collections';
-import { warning } from '../../core/diagnostic';
+import { warning, type Diagnostic } from '../../core/diagnostic';
 import { describePlace, type Place } from '../../core/source';
 import { number } from '../../core/text';
 import type { AccessTest } from '../../repository/documents/documents';
@@ -59,11 +59,20 @@ function newFailures(
   return failures.flatMap(({ member }) => {
     const target = [...after.targets(expectation, member), ...before.targets(expectation, member)].find(
       (resource) =>
-        !before.failsOn(expectation, member, resource) &&
+        !before.seemsToFail(expectation, member, resource) &&
         later.every((tester) => tester.failsOn(expectation, member, resource)),
     );
     return target === undefined ? [] : after.failureOn(expectation, member, target);
   });
+}
+
+/** What cannot be decided refuses nothing, so that it never holds up a revoke. */
+function warnOfUndecided(result: TestResult): Diagnostic[] {
+  if (result.undecided.length === 0) return [];
+  const message = `this test cannot be decided: ${describe(result, result.undecided)}`;
+  return [
+    warning('PartialView', message, result.expectation.at, 'it guards nothing until the caller can read the roles'),
+  ];
 }
 
 function judge(
@@ -72,11 +81,13 @@ function judge(
   resourcesBefore?: Resources,
 ): TestVerdict {
   const { documents, desired } = transition;
-  const before = testerOn(evaluatorOf(transition.before, resourcesBefore), desired);
-  const after = testerOn(evaluatorOf(transition.after), desired);
-  const unexpired = lazy(() => testerOn(evaluatorOf(withoutExpiry(transition)), desired));
-  const verdict: TestVerdict = { refusals: [], diagnostics: [], losing: [] };
-  for (const result of after.run(documents.tests).filter(({ failures }) => failures.length > 0)) {
+  const testerOf = (state: State, resources?: Resources) =>
+    testerOn(evaluatorOf(state, resources), desired, { listedOnly: true });
+  const [before, after] = [testerOf(transition.before, resourcesBefore), testerOf(transition.after)];
+  const unexpired = lazy(() => testerOf(withoutExpiry(transition)));
+  const results = after.run(documents.tests);
+  const verdict: TestVerdict = { refusals: [], diagnostics: results.flatMap(warnOfUndecided), losing: [] };
+  for (const result of results.filter(({ failures }) => failures.length > 0)) {
     const { at } = result.expectation;
     const isNew = newFailures(result, before, [after]).length > 0;
     const caused = isNew ? newFailures(result, before, [after, unexpired()]) : [];

@@ -29,7 +29,7 @@ export function dutyFindings(results: DutyResult[], views: View[]): Finding[] {
 
 export function testFindings(view: View): Finding[] {
   const { name, documents, desired, accounts } = view.system;
-  const failed = testerOn(view.evaluator, desired)
+  const failed = testerOn(view.evaluator, desired, { listedOnly: true })
     .run(documents.tests)
     .flatMap(({ test, expectation, failures }) =>
       failures.map((failure) => {
