@@ -14,6 +14,8 @@ export interface RoleDefinition {
   permissions?: string[];
   includes?: string[];
   rules?: Rule[];
+  /** What else it has in the backend that bears on access, in words. No `Role` can say it, so writing one takes it off. */
+  extras?: string[];
   /** The one resource on which this definition holds, where names are local to a resource. */
   resource?: string;
   /** Why rbac must not change it. */
@@ -153,6 +155,6 @@ export type Definition =
   | { action: 'create'; kind: 'Team'; name: string; description?: string; displayName?: string }
   | { action: 'create' | 'update'; kind: 'Role'; name: string; spec: RoleSpec; from?: RoleSpec };
 
-export type RoleSpec = Pick<RoleDefinition, 'description' | 'permissions' | 'includes' | 'rules'>;
+export type RoleSpec = Pick<RoleDefinition, 'description' | 'permissions' | 'includes' | 'rules' | 'extras'>;
 
 export const FORMAT_VERSION = 1;

@@ -5,7 +5,7 @@ import type { Model } from './model';
 import { inFull } from './paths';
 
 /** A role in one form, whatever the order of its lists. Empty and absent are the same. */
-export function normalRole({ description, permissions, includes, rules }: RoleSpec): RoleSpec {
+export function normalRole({ description, permissions, includes, rules, extras }: RoleSpec): RoleSpec {
   const list = (items: string[] | null | undefined) => (items?.length ? sortedUnique(items) : undefined);
   const normal = rules?.map(({ action, resources, propagate }) => ({
     action,
@@ -18,6 +18,7 @@ export function normalRole({ description, permissions, includes, rules }: RoleSp
     permissions: list(permissions),
     includes: list(includes),
     rules: distinct.length > 0 ? distinct.map(([, rule]) => rule) : undefined,
+    ...(list(extras) && { extras: list(extras) }),
   };
 }
 
@@ -37,11 +38,11 @@ export const effectiveRules = (rules: Rule[] = [], model?: Model): Rule[] =>
 
 /** A role as a list of lines, one for each thing that it gives, so that two can be compared. */
 export function roleLines(spec: RoleSpec, model?: Model): string[] {
-  const { permissions = [], includes = [], rules } = normalRole(spec);
+  const { permissions = [], includes = [], rules, extras = [] } = normalRole(spec);
   const ruleLines = effectiveRules(rules, model).flatMap(
     ({ action, resources }) => resources?.map((resource) => `${action} on ${resource}`) ?? action,
   );
-  return [...new Set([...permissions, ...includes.map((role) => `includes ${role}`), ...ruleLines])];
+  return [...new Set([...permissions, ...includes.map((role) => `includes ${role}`), ...ruleLines, ...extras])];
 }
 
 /** By effect, since a backend may store `propagate`, or a short form, as what it stands for. */

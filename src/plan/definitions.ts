@@ -1,35 +1,44 @@
 import type { State } from '../access/state/state';
 import { error, warning, type Diagnostic } from '../core/diagnostic';
-import type { Definition } from '../core/snapshot';
+import type { Definition, RoleDefinition, RoleSpec } from '../core/snapshot';
 import { compare, quote, some } from '../core/text';
 import type { Model } from '../models/model';
 import { normalRole, roleLines, sameRole } from '../models/roles';
 import type { Documents } from '../repository/documents/documents';
-import type { PlanOptions } from './plan';
+import type { PlannedDefinition, PlanOptions } from './plan';
 
-function roleDefinitions({ roles }: Documents, live: State, diagnostics: Diagnostic[]): Definition[] {
+/** The step that makes a role as its document says, if it needs one. One that cannot be made is `blocked`. */
+function roleDefinition(
+  name: string,
+  written: RoleSpec,
+  old: RoleDefinition | undefined,
+  { model, inventory }: State,
+): PlannedDefinition | undefined {
+  const creation = { action: 'create', kind: 'Role', name, spec: written } as const;
+  if (inventory.unread.includes('root'))
+    return { ...creation, blocked: 'a Role is cluster-wide, and only some namespaces are managed' };
+  if (!old) return creation;
+  // Someone else's object may change or go at any time, so it cannot stand in for ours, and nobody is given it.
+  if (old.locked !== undefined && inventory.instance !== undefined) return { ...creation, blocked: old.locked };
+  // A Role without a description leaves the backend's alone.
+  const spec = { ...written, description: written.description ?? (old.description || undefined) };
+  if (sameRole(old, spec, model)) return undefined;
+  return { action: 'update', kind: 'Role', name, spec, from: normalRole(old), blocked: old.locked };
+}
+
+function roleDefinitions({ roles }: Documents, live: State): PlannedDefinition[] {
   const existing = new Map(live.inventory.roles.map((role) => [role.name, role]));
-  return [...roles.values()].flatMap(({ name, spec: written, at }): Definition | [] => {
-    const old = existing.get(name);
-    if (live.inventory.unread.includes('root')) {
-      const hint = 'delete this Role, or "namespaces"';
-      diagnostics.push(error('LockedRole', `a Role is cluster-wide, and only some namespaces are managed`, at, hint));
-      return [];
-    }
-    // A Role without a description leaves the backend's alone.
-    const spec = { ...written, description: written.description ?? (old?.description || undefined) };
-    if (!old) return { action: 'create', kind: 'Role', name, spec };
-    // Someone else's object may change or go at any time, so it cannot stand in for ours.
-    const isForeign = old.locked !== undefined && live.inventory.instance !== undefined;
-    if (!isForeign && sameRole(old, spec, live.model)) return [];
-    if (old.locked !== undefined) {
-      diagnostics.push(
-        error('LockedRole', `the role ${quote(name)} cannot be changed: ${old.locked}`, at, 'give yours another name'),
-      );
-      return [];
-    }
-    return { action: 'update', kind: 'Role', name, spec, from: normalRole(old) };
-  });
+  return [...roles.values()].flatMap(({ name, spec }) => roleDefinition(name, spec, existing.get(name), live) ?? []);
+}
+
+/** An error for each role that cannot be written. Apply skips those, so that they hold up nobody else's revoke. */
+export function lockedRoles(definitions: PlannedDefinition[], { roles }: Documents, live: State): Diagnostic[] {
+  const hint = live.inventory.unread.includes('root') ? 'delete this Role, or "namespaces"' : 'give yours another name';
+  return definitions
+    .filter(({ kind, blocked }) => kind === 'Role' && blocked !== undefined)
+    .map(({ name, blocked }) =>
+      error('LockedRole', `the role ${quote(name)} cannot be changed: ${blocked}`, roles.get(name)!.at, hint),
+    );
 }
 
 function teamDefinitions(
@@ -75,11 +84,11 @@ export const mayNarrow = (model: Model, definition: Definition): boolean => drop
  * `prune`, an edit that drops anything is skipped.
  */
 export function planDefinitions(documents: Documents, live: State, options: PlanOptions, diagnostics: Diagnostic[]) {
-  const all = options.only
+  const all: PlannedDefinition[] = options.only
     ? []
-    : [...roleDefinitions(documents, live, diagnostics), ...teamDefinitions(documents, live, diagnostics)];
+    : [...roleDefinitions(documents, live), ...teamDefinitions(documents, live, diagnostics)];
   all.sort((a, b) => compare(a.kind, b.kind) || compare(a.name, b.name));
-  const skippedEdits = options.prune ? [] : all.filter((definition) => mayNarrow(live.model, definition));
+  const skippedEdits = options.prune ? [] : all.filter((step) => !step.blocked && mayNarrow(live.model, step));
   for (const edit of skippedEdits) {
     const message = `--no-prune skips the edit of the role ${quote(edit.name)}, which keeps ${some(droppedBy(live.model, edit))}`;
     const hint = 'apply without --no-prune; until then nobody new is given the role';

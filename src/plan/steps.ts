@@ -14,7 +14,7 @@ import type { Documents } from '../repository/documents/documents';
 import { identify } from '../repository/identify';
 import type { Accounts } from '../repository/people/accounts';
 import { desiredOn, hasNoPolicies, type System } from '../repository/system';
-import { definitionKey, planDefinitions } from './definitions';
+import { definitionKey, lockedRoles, planDefinitions } from './definitions';
 import { diff, type Diff } from './diff';
 import { checkFeasibility } from './feasibility';
 import type { PlanRequest } from './make-plan';
@@ -93,6 +93,7 @@ export function findSteps(system: System, before: State, request: PlanRequest): 
   const found = differences(system, before, request, diagnostics);
   const { definitions, skippedEdits } = planDefinitions(documents, before, request, diagnostics);
   failOnErrors(diagnostics.filter((found) => !request.only || !isPersonal(accounts.people, found)));
+  diagnostics.push(...lockedRoles(definitions, documents, before));
 
   const comparison: Comparison = {
     ...{ before, desired: found.desired, whyLeftAlone: found.whyLeftAlone, documents, accounts, scope },

@@ -62,3 +62,13 @@ it('passes on what the backend could not read', async () => {
   const space = repository([OWNERS], undefined, { facts: { warnings: ['invitations are hidden'] } });
   expect((await space.json('plan')).codes).toContain('PartialView');
 });
+
+it('makes the revokes beside a locked role', async () => {
+  const roles = [{ name: 'support', permissions: ['view'], locked: 'built in' }];
+  const space = repository(
+    [OWNERS, document('Role', 'support', { permissions: ['view', 'deploy'] })],
+    [bind(ROOT_USER, 'admin:org'), bind(ANN, 'viewer:org')],
+    { facts: { roles } },
+  );
+  expect([(await space.run('apply --yes')).code, space.live()]).toEqual([4, [`${ROOT_USER} admin:org`]]);
+});

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { workspace } from '../support/cli.mjs';
 import { document, policy, team, yaml } from '../support/documents.mjs';
-import { cluster, OURS, person, rule, start } from '../support/kubernetes/cluster.mjs';
+import { ADMINS, cluster, OURS, person, rule, start } from '../support/kubernetes/cluster.mjs';
 
 const BY_HAND = { namespace: 'shop', labels: {} };
 const ROBOT = { kind: 'ServiceAccount', namespace: 'shop', name: 'ci' };
@@ -115,10 +115,23 @@ it.each([
   expect((await space.json('plan')).changes).toEqual(namespaces.map((name) => `add user:ann view:namespace:${name}`));
 });
 
-it("refuses a Role whose name is someone else's", async () => {
-  const space = await start([document('Role', 'view', { rules: [rule(['get'], [''], ['secrets'])] })]);
-  const { code, all } = await space.run('apply --yes');
-  expect([code, space.backend.writes(), all]).toEqual([1, [], expect.stringContaining('not labelled')]);
+it.each([
+  ["whose name is someone else's", 'view', {}, 'not labelled'],
+  ['where only some namespaces are managed', 'reader', { namespaces: ['shop'] }, 'cluster-wide'],
+])('skips a Role %s and its grants, and makes the revokes', async (_, name, keys, words) => {
+  const role = document('Role', name, { rules: [rule(['get', 'list'], [''], ['pods', 'secrets'])] });
+  const space = await start([], { keys });
+  const admins = keys.namespaces ? [] : [ADMINS];
+  space.write({ 'p.yaml': yaml(...admins, role, policy('p', 'user:ann', `${name}:namespace:shop`)) });
+  space.backend.bind('editors', 'edit', [person('gone')], { namespace: 'shop' });
+  expect(await space.run('plan')).toMatchObject({ code: 1, all: expect.stringMatching(`LockedRole.*${words}`) });
+  const { code, json } = await space.json('apply --yes');
+  expect([code, json.definitions, json.changes]).toMatchObject([
+    4,
+    [{ outcome: 'skipped' }],
+    [{ outcome: 'held' }, { member: 'user:gone', outcome: 'applied' }],
+  ]);
+  expect(space.backend.writes().map(({ method }) => method)).toEqual(['DELETE']);
 });
 
 it('takes the user name of a service account for the service user', async () => {

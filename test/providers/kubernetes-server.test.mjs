@@ -82,6 +82,52 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     for (const line of ['import', 'plan --detailed-exitcode']) expect(await space.run(line)).toMatchObject({ code: 0 });
   });
 
+  const READER = document('Role', 'reader', { rules: [rule(['get'], [''], ['secrets'])] });
+  const AGGREGATED = { aggregationRule: { clusterRoleSelectors: [{ matchLabels: { part: 'yes' } }] } };
+  const readerWith = (labels, more) =>
+    create('clusterroles', { metadata: { name: 'reader', labels: { ...OURS, ...labels } }, ...READER.spec, ...more });
+  const liveReader = async () => (await list('clusterroles')).find(({ metadata }) => metadata.name === 'reader');
+
+  it('takes aggregation off our ClusterRole, in both directions, and keeps its other labels', async () => {
+    const selector = { matchExpressions: [{ key: 'lend', operator: 'Exists' }] };
+    await create('clusterroles', { metadata: { name: 'ops' }, aggregationRule: { clusterRoleSelectors: [selector] } });
+    await readerWith({ [`${RBAC}/aggregate-to-view`]: 'true', lend: 'x', owner: 'web' }, AGGREGATED);
+    const space = await start([READER]);
+    expect(await space.run('plan --detailed-exitcode')).toMatchObject({
+      code: 2,
+      stdout: expect.stringMatching(
+        /- an aggregationRule[^]*- the label lend.*ops[^]*aggregate-to-view.*holders of view/,
+      ),
+    });
+    expect((await space.run('apply --yes --no-prune')).all).toContain('RoleEditSkipped');
+    for (const line of ['apply --yes', 'plan --detailed-exitcode']) expect((await space.run(line)).code).toBe(0);
+    const { metadata, aggregationRule } = await liveReader();
+    expect([metadata.labels, aggregationRule]).toEqual([{ ...OURS, owner: 'web' }, undefined]);
+  });
+
+  it('makes the revokes of a caller who may not take an aggregationRule off', async () => {
+    const rules = [rule(['list'], [''], ['*']), rule(['list', 'update', 'delete'], RBAC, ['*']), ...READER.spec.rules];
+    await create('clusterroles', { metadata: { name: 'sync' }, rules });
+    await bind('sync', 'sync', [person('low')]);
+    await readerWith({}, AGGREGATED);
+    await bind('viewers', 'view', [person('gone')], { ...IN_SHOP, labels: OURS });
+    const space = await start([READER]);
+    space.backend.kubeconfig({ token: 'low-token' });
+    const { code, json } = await space.json('apply --yes');
+    expect([code, json.definitions, await subjectsIn('shop')]).toEqual([
+      4,
+      [expect.objectContaining({ outcome: 'failed', reason: expect.stringContaining('aggregationRule') })],
+      {},
+    ]);
+  });
+
+  it('imports our ClusterRole without what was put on it by hand', async () => {
+    await readerWith({ [`${RBAC}/aggregate-to-view`]: 'true' });
+    const space = (await start([])).write({ 'p.yaml': null });
+    for (const line of ['import', 'lint']) expect(await space.run(line)).toMatchObject({ code: 0 });
+    expect((await space.json('plan')).json.definitions).toMatchObject([{ from: { extras: [expect.any(String)] } }]);
+  });
+
   it('serves a tenant who is an admin of one namespace and nothing else', async () => {
     await bind('tenant', 'admin', [person('low')], IN_SHOP);
     const space = await start([], { namespaces: ['shop'] });

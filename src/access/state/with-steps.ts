@@ -27,7 +27,7 @@ export function withRoles(roles: RoleDefinition[], definitions: Definition[]): R
     const spec = specs.get(role.name);
     if (!spec) return role;
     specs.delete(role.name);
-    const { description, permissions, includes, rules, ...rest } = role;
+    const { description, permissions, includes, rules, extras, ...rest } = role;
     return { ...rest, ...spec, name: role.name };
   });
   return [...kept, ...[...specs].map(([name, spec]) => ({ ...spec, name }))];

@@ -99,7 +99,7 @@ function roles(bindings: Binding[], without: ReadonlySet<string>, ground: Ground
   );
   return sortedUnique(needed).flatMap((name): Draft | [] => {
     if (!custom.has(name) || ground.system.documents.roles.has(name)) return [];
-    const spec = normalRole(custom.get(name)!);
+    const spec = normalRole({ ...custom.get(name)!, extras: undefined });
     const rules = model.actions?.kubernetes ? toApiRules(spec.rules) : spec.rules;
     // A description that is cut would be an edit of the role. One that is left out is left alone.
     const description =

@@ -34,9 +34,14 @@ export interface BindingObject extends KubeObject {
   subjects?: Subject[] | null;
 }
 
+export interface LabelSelector {
+  matchLabels?: Record<string, string> | null;
+  matchExpressions?: { key: string; operator: string; values?: string[] | null }[] | null;
+}
+
 export interface RoleObject extends KubeObject {
   rules?: ApiRule[] | null;
-  aggregationRule?: object;
+  aggregationRule?: { clusterRoleSelectors?: LabelSelector[] | null } | null;
 }
 
 export interface Namespace extends KubeObject {

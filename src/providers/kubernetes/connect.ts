@@ -58,8 +58,7 @@ export const connect: Connect<Keys> = (context) => {
     identify: async () => ({ source, keys: { cluster: await readUid(client) } }),
     async write({ definitions: [role], changes }) {
       if (role?.kind !== 'Role') return last.writer.write(changes);
-      const old = last.cluster.clusterRoles?.find(({ metadata }) => metadata.name === role.name);
-      return writeRole(client, role, old, ownership.instance);
+      return writeRole(client, role, last.cluster.clusterRoles ?? [], ownership.instance);
     },
   };
 };

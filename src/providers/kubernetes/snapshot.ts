@@ -5,6 +5,7 @@ import { roleNameOf } from '../../models/kubernetes/objects';
 import { toActions } from '../../models/kubernetes/rules';
 import type { ProviderContext } from '../provider';
 import { impliedSeats, missingAccounts } from './accounts';
+import { extrasOn } from './aggregation';
 import type { Namespace, RoleObject } from './api';
 import { bindingsOf, unadoptable, type Ownership } from './bindings';
 import { DESCRIPTION, isOurs } from './mapping';
@@ -15,16 +16,16 @@ const MASTERS = 'team:system:masters';
 
 const resourceOf = ({ metadata }: Namespace) => `namespace:${metadata.name}`;
 
-function toRole(role: RoleObject, instance: string): RoleDefinition {
+function toRole(role: RoleObject, { clusterRoles = [] }: Cluster, instance: string): RoleDefinition {
   const { name, namespace, annotations } = role.metadata;
   const ours = !namespace && isOurs(role, instance);
-  const aggregated = role.aggregationRule && 'the cluster fills in its rules';
   return {
     name: roleNameOf({ kind: namespace ? 'Role' : 'ClusterRole', name }),
     resource: namespace ? `namespace:${namespace}` : undefined,
     description: ours ? annotations?.[DESCRIPTION] : undefined,
     rules: toActions(role.rules ?? []),
-    locked: ours ? aggregated : `it exists, and is not labelled for the instance ${instance}`,
+    extras: ours ? extrasOn(role, clusterRoles) : undefined,
+    locked: ours ? undefined : `it exists, and is not labelled for the instance ${instance}`,
   };
 }
 
@@ -59,7 +60,7 @@ export function toSnapshot(cluster: Cluster, ownership: Ownership, context: Prov
     builtinAdmins: [MASTERS],
     implied: impliedSeats(sortedUnique([...groups, ...wanted.keys()])),
     ...missingAccounts(cluster, isPartial, bindings, wanted),
-    roles: [...(clusterRoles ?? []), ...roles].map((role) => toRole(role, ownership.instance)),
+    roles: [...(clusterRoles ?? []), ...roles].map((role) => toRole(role, cluster, ownership.instance)),
     warnings: [...cluster.warnings, ...unadoptable(cluster.bindings, ownership)],
     bindings,
   };
