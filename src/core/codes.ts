@@ -100,6 +100,7 @@ export type Code =
   | 'UnknownResource'
   | 'UnknownLiveBinding'
   | 'PatternMatchesNothing'
+  | 'UnusedSetting'
   | 'FailedInvitation'
   | 'CredentialCanWrite'
   | 'IdNotRecorded'

@@ -139,6 +139,8 @@ export interface Snapshot {
   unread?: ('root' | 'roles')[];
   /** What the read could not see. */
   warnings?: string[];
+  /** The entries of the provider's settings that have no effect, in words. Unlike `warnings`, they hide nothing. */
+  unusedSettings?: string[];
   /** Where several systems can be parts of one server: which that is, and patterns of the grants that are the whole server's. */
   server?: { id: string; part?: string; grants: string[] };
   /** Where it was read, for the reader of a plan. */

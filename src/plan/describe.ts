@@ -121,8 +121,14 @@ export function countChanges(changes: Change[], { unchanged, leftAlone }: Diff):
   };
 }
 
+/** What the provider has to say of its own read. */
+export const readWarnings = ({ warnings = [], unusedSettings = [] }: Snapshot): Diagnostic[] => [
+  ...warnings.map((message) => warning('PartialView', message)),
+  ...unusedSettings.map((message) => warning('UnusedSetting', message)),
+];
+
 export function liveWarnings(snapshot: Snapshot, { leftAlone }: Diff): Diagnostic[] {
-  const diagnostics = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
+  const diagnostics = readWarnings(snapshot);
   const unknown = leftAlone
     .filter(({ reason }) => reason === 'unknown')
     .map(({ binding }) => `${binding.member} ${binding.grant}`);

@@ -2,7 +2,7 @@ import { heldBy, type State } from '../access/state/state';
 import { isAdopted, type Change } from '../core/binding';
 import { groupBy, memoize, sortedUnique } from '../core/collections';
 import { splitGrant } from '../models/grants';
-import { objectLabel, ownName, roleRefOf } from '../models/kubernetes/objects';
+import { newObject, objectLabel, roleRefOf } from '../models/kubernetes/objects';
 import type { PlannedChange } from './plan';
 
 type Objects = Pick<PlannedChange, 'object' | 'outOf'>;
@@ -18,14 +18,16 @@ export function objectsIn(state: State): ((change: Change) => Objects) | undefin
       ({ grant }) => grant,
     ),
   );
+  const all = [...state.byMember.values()].flat();
+  const taken = new Set(all.map(({ object }) => object));
   const own = groupBy(
-    [...state.byMember.values()].flat().filter(({ foreign }) => !foreign),
+    all.filter(({ foreign }) => !foreign),
     ({ grant }) => grant,
   );
   const objectFor = memoize((grant: string) => {
     const { role, name: namespace } = splitGrant(model, grant);
     const existing = sortedUnique((own.get(grant) ?? []).flatMap(({ object }) => object ?? []));
-    return existing[0] ?? objectLabel({ name: ownName(instance, roleRefOf(role)), namespace });
+    return existing[0] ?? objectLabel(newObject(instance, roleRefOf(role), namespace, (label) => taken.has(label)));
   });
   return ({ action, member, grant }) => {
     const held = changeable(member).get(grant) ?? [];

@@ -3,6 +3,7 @@ import type { Evaluator } from '../access/evaluator';
 import { BY_DEFAULT } from '../access/holdings';
 import { knowsMember } from '../access/state/directory';
 import { isNeighboursLogin } from '../access/state/kept-logins';
+import { STRANGE_SERVICE } from '../access/state/live';
 import { heldBy, type State } from '../access/state/state';
 import { withRoles } from '../access/state/with-steps';
 import { bindingKey, readingsOf, revokedBy, seatOf, type Binding, type Change } from '../core/binding';
@@ -82,12 +83,19 @@ export function impliedFor(evaluator: Evaluator, member: string, beyondModelToo 
   ];
 }
 
-/** The bindings that are left alone although they have expired, or although this change drops them or their member. */
-function endedInNameOnly({ leftAlone, desired, desiredAtBase }: Steps): Binding[] {
+/**
+ * The bindings that are left alone although they have expired, or although this change drops them or their member. A
+ * service in an adopted object looks the same whether it was offboarded or never named, so it is always among them.
+ */
+function endedInNameOnly({ leftAlone, desired, desiredAtBase, scope }: Steps): Binding[] {
   const dropped = (base: BindingSet, binding: Binding) =>
     hasBinding(base, binding) || (base.has(binding.member) && !desired.bindings.has(binding.member));
+  const isStrange = ({ member, grant, locked }: Binding) =>
+    locked === STRANGE_SERVICE && !scope?.excludes(member, grant);
   const ended = (binding: Binding) =>
-    hasBinding(desired.lapsed, binding) || (desiredAtBase && dropped(desiredAtBase.bindings, binding));
+    isStrange(binding) ||
+    hasBinding(desired.lapsed, binding) ||
+    (desiredAtBase && dropped(desiredAtBase.bindings, binding));
   return leftAlone
     .map(({ binding }) => binding)
     .filter((binding) => ended(binding) && !hasBinding(desired.bindings, binding));

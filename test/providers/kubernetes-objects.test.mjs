@@ -56,6 +56,33 @@ describe('adopt', () => {
     expect([code, space.backend.writes(), all]).toEqual([0, [], expect.stringContaining('is left alone')]);
   });
 
+  it('names a service account that is offboarded before it has moved, until it is ignored', async () => {
+    const keys = { adopt: ['shop/devs'] };
+    const space = await start([policy('p', 'service-user:shop/ci', 'view:namespace:shop')], { keys });
+    space.backend.bind('devs', 'view', [ROBOT], BY_HAND);
+    await space.run('offboard service-user:shop/ci');
+    expect(await space.run('apply --yes')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/What remains\s+service-user:shop\/ci[^]*kubectl edit.*devs/),
+    });
+    space.configure(keys, { ignore: [{ member: 'service-user:shop/*' }] });
+    expect((await space.json('plan')).json.remaining).toEqual([]);
+  });
+
+  it.each([
+    [{ adopt: ['shop/dves'] }, [/"shop\/dves" under "adopt".*did you mean "shop\/devs"/]],
+    [{ adopt: ['devs', 'plan*', 'shop/*'] }, [/"devs" under "adopt"/, /"plan\*" under "adopt"/]],
+    [{ namespaces: ['shop', 'shpo'] }, [/"shpo" under "namespaces" does not exist/]],
+  ])('warns of what matches nothing in %j', async (keys, messages) => {
+    const space = (await start([], { keys })).write({ 'p.yaml': yaml(policy('p', 'user:ann', 'view:namespace:shop')) });
+    space.backend.bind('devs', 'view', [person('ann')], BY_HAND);
+    for (const line of ['plan', 'import']) {
+      const { diagnostics } = (await space.json(line)).json;
+      const unused = diagnostics.filter(({ code }) => code === 'UnusedSetting').map(({ message }) => message);
+      expect(unused).toEqual(messages.map((message) => expect.stringMatching(message)));
+    }
+  });
+
   it('is offered by import, which warns of a binding to a missing role', async () => {
     const space = (await start([])).write({ 'p.yaml': null });
     space.backend.bind('devs', 'view', [person('ann')], BY_HAND);

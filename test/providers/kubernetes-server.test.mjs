@@ -128,6 +128,36 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     expect((await space.json('plan')).json.definitions).toMatchObject([{ from: { extras: [expect.any(String)] } }]);
   });
 
+  it.each([
+    ['one of ours for another role', 'admin', { labels: OURS }, {}],
+    ["someone else's", 'view', {}, { 'rbac:default:clusterrole:view': ['ann'] }],
+  ])('converges where the name of our object is taken by %s', async (_, role, more, others) => {
+    await bind('rbac:default:clusterrole:view', role, [person('ann')], { ...IN_SHOP, ...more });
+    const space = await start([policy('p', 'user:ann', 'view:namespace:shop')]);
+    expect(await space.run('apply --yes')).toMatchObject({ code: 0, stdout: expect.stringContaining('view:2') });
+    expect(await subjectsIn('shop')).toEqual({ ...others, 'rbac:default:clusterrole:view:2': ['ann'] });
+    expect((await space.run('plan --detailed-exitcode')).code).toBe(0);
+  });
+
+  it('writes nothing for a tenant until the cluster is known to be the right one', async () => {
+    await bind('tenant', 'admin', [person('low')], IN_SHOP);
+    const space = await start([], { namespaces: ['shop'], cluster: 'another-uid' });
+    space.write({ 'p.yaml': yaml(policy('p', 'user:ann', 'view:namespace:shop')) });
+    space.backend.kubeconfig({ token: 'low-token' });
+    expect(await space.run('apply --yes')).toMatchObject({
+      code: 1,
+      all: expect.stringContaining('cannot be checked'),
+    });
+    const namespace = 'kube-system';
+    await create('roles', { metadata: { name: 'uid', namespace }, rules: [rule(['get'], [''], ['namespaces'])] });
+    await bind('uid', 'role/uid', [person('low')], { namespace });
+    await settle();
+    expect(await space.run('apply --yes')).toMatchObject({ code: 1, all: expect.stringContaining('another cluster') });
+    expect(await subjectsIn('shop')).toEqual({ tenant: ['low'] });
+    const { uid } = (await list('namespaces')).find(({ metadata }) => metadata.name === namespace).metadata;
+    expect((await space.configure({ namespaces: ['shop'], cluster: uid }).run('apply --yes')).code).toBe(0);
+  });
+
   it('serves a tenant who is an admin of one namespace and nothing else', async () => {
     await bind('tenant', 'admin', [person('low')], IN_SHOP);
     const space = await start([], { namespaces: ['shop'] });

@@ -25,13 +25,15 @@ function withNamedUnlocked({ documents }: System, snapshot: Snapshot): Snapshot 
   return { ...snapshot, bindings };
 }
 
+export const STRANGE_SERVICE = 'a service account is adopted only when a policy names it';
+
 /** A service in a hand-made object is likely some workload's, so it is adopted only once a policy names it. */
 function withStrangeServicesLocked({ model, documents }: System, snapshot: Snapshot): Snapshot {
   if (snapshot.instance === undefined || !snapshot.bindings.some(isAdopted)) return snapshot;
   const named = namedMembers(documents);
   const bindings = snapshot.bindings.map((binding) =>
     isAdopted(binding) && model.memberKinds.get(kindOf(binding.member))?.service && !named.has(binding.member)
-      ? { ...binding, locked: 'a service account is adopted only when a policy names it' }
+      ? { ...binding, locked: STRANGE_SERVICE }
       : binding,
   );
   return { ...snapshot, bindings };

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
-import { failOnErrors, warning, type Diagnostic } from '../../core/diagnostic';
+import { failOnErrors, type Diagnostic } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
+import { readWarnings } from '../../plan/describe';
 import type { Config, SystemConfig } from '../../repository/config/load';
 import type { Tree } from '../../repository/sources/tree';
 import { systemIn } from '../unwritten';
@@ -38,8 +39,12 @@ async function importInto(basis: Basis, destination: Destination, snapshot: Snap
     roles: total('Role'),
     ignored: outcome.ignored,
   };
-  const partial = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
-  return { result, files, summary, diagnostics: [...partial, ...wanted.warnings, ...warnings, ...outcome.warnings] };
+  return {
+    result,
+    files,
+    summary,
+    diagnostics: [...readWarnings(snapshot), ...wanted.warnings, ...warnings, ...outcome.warnings],
+  };
 }
 
 /** The configuration may name the folder, which then has to exist. A subfolder of the shared one need not. */

@@ -1,6 +1,6 @@
 import type { Binding } from '../../core/binding';
 import { splitGrant } from '../../models/grants';
-import { objectLabel, pathName, roleNameOf } from '../../models/kubernetes/objects';
+import { objectLabel, roleNameOf } from '../../models/kubernetes/objects';
 import type { Model } from '../../models/model';
 import type { BindingObject } from './api';
 import { claimOn, namedBy } from './claims';
@@ -44,10 +44,3 @@ export function bindingsOf(objects: BindingObject[], { instance, adopt }: Owners
     return (object.subjects ?? []).map((subject) => ({ member: memberOf(subject, object), ...common }));
   });
 }
-
-/** A pattern passes over what is claimed. Whoever names such an object in full should hear that it is not taken. */
-export const unadoptable = (objects: BindingObject[], { instance, adopt }: Ownership): string[] =>
-  objects.flatMap((object) => {
-    const claim = adopt.includes(pathName(object.metadata)) && !isOurs(object, instance) && claimOn(object);
-    return claim ? `${objectLabel(object.metadata)} is under "adopt", and is left alone, since ${claim}` : [];
-  });

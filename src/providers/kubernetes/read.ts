@@ -53,10 +53,14 @@ function checkCluster({ address }: Client, expected: string | undefined, home: N
 }
 
 /** A caller who may plan can list namespaces, and may not be allowed to get one. */
-export async function readUid(client: Client): Promise<string> {
+async function findHome(client: Client): Promise<Namespace | undefined> {
   const got = await getNamespace(client, HOME);
-  const home = typeof got === 'object' ? got : homeAmong(await list(client, '/api/v1/namespaces', CLUSTER_WIDE));
-  return home?.metadata.uid ?? fail('ProviderError', `${client.address} has no namespace ${HOME}`);
+  if (got === 'forbidden') return homeAmong(await list(client, '/api/v1/namespaces', CLUSTER_WIDE));
+  return got === 'missing' ? undefined : got;
+}
+
+export async function readUid(client: Client): Promise<string> {
+  return (await findHome(client))?.metadata.uid ?? fail('ProviderError', `${client.address} has no namespace ${HOME}`);
 }
 
 export const readClusterBindings = (client: Client): Promise<BindingObject[]> =>
@@ -92,9 +96,19 @@ async function readNamespace(client: Client, name: string) {
   };
 }
 
+/** A cluster that cannot be told from another is not taken for the right one. */
+async function confirmCluster(client: Client, expected: string): Promise<void> {
+  const home = await findHome(client).catch((cause: unknown) => {
+    if (!(cause instanceof Forbidden)) throw cause;
+    const message = `"cluster" cannot be checked, since the caller cannot get the namespace ${HOME} at ${client.address}`;
+    const hint = `give the caller "get" on it, for which a RoleBinding in ${HOME} is enough; or delete "cluster"`;
+    return fail('ProviderError', message, undefined, hint);
+  });
+  checkCluster(client, expected, home);
+}
+
 async function readSome(client: Client, { cluster }: Keys, names: string[]): Promise<Cluster> {
-  const home = cluster === undefined ? undefined : await getNamespace(client, HOME);
-  if (home !== 'forbidden') checkCluster(client, cluster, home === 'missing' ? undefined : home);
+  if (cluster !== undefined) await confirmCluster(client, cluster);
   const clusterRoles = await list<RoleObject>(client, `${RBAC}/clusterroles`, IN_EACH).catch(unless(Forbidden));
   const parts = (await inTurns([...new Set(names)], (name) => readNamespace(client, name))).flat();
   const hasAccounts = parts.every(({ serviceAccounts }) => serviceAccounts);
@@ -108,7 +122,6 @@ async function readSome(client: Client, { cluster }: Keys, names: string[]): Pro
       'only what is under "namespaces" was read, so access from ClusterRoleBindings and in other namespaces is not known',
       !clusterRoles && 'the caller cannot list clusterroles, so it is not known which exist or what they allow',
       !hasAccounts && 'the caller cannot list serviceaccounts, so a misspelt one is not caught',
-      home === 'forbidden' && 'the caller cannot get the namespace kube-system, so "cluster" was not checked',
     ].filter((text) => text !== false),
   };
 }

@@ -7,10 +7,11 @@ import type { ProviderContext } from '../provider';
 import { impliedSeats, missingAccounts } from './accounts';
 import { extrasOn } from './aggregation';
 import type { Namespace, RoleObject } from './api';
-import { bindingsOf, unadoptable, type Ownership } from './bindings';
+import { bindingsOf, type Ownership } from './bindings';
 import { DESCRIPTION, isOurs } from './mapping';
 import type { Cluster } from './read';
 import type { Keys } from './settings';
+import { unusedSettings } from './unused-settings';
 
 const MASTERS = 'team:system:masters';
 
@@ -61,7 +62,8 @@ export function toSnapshot(cluster: Cluster, ownership: Ownership, context: Prov
     implied: impliedSeats(sortedUnique([...groups, ...wanted.keys()])),
     ...missingAccounts(cluster, isPartial, bindings, wanted),
     roles: [...(clusterRoles ?? []), ...roles].map((role) => toRole(role, cluster, ownership.instance)),
-    warnings: [...cluster.warnings, ...unadoptable(cluster.bindings, ownership)],
+    warnings: cluster.warnings,
+    unusedSettings: unusedSettings(cluster, ownership, context.config.namespaces),
     bindings,
   };
 }

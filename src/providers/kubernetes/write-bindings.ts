@@ -1,10 +1,10 @@
 import type { Change } from '../../core/binding';
-import { groupBy } from '../../core/collections';
+import { append, groupBy } from '../../core/collections';
 import { Failure } from '../../core/diagnostic';
 import { compare } from '../../core/text';
 import type { Client } from '../../io/http/client';
 import { splitGrant } from '../../models/grants';
-import { objectLabel, ownName, roleRefOf } from '../../models/kubernetes/objects';
+import { newObject, objectLabel, roleRefOf } from '../../models/kubernetes/objects';
 import type { Model } from '../../models/model';
 import type { WriteResult } from '../provider';
 import { RBAC_GROUP, type BindingObject } from './api';
@@ -42,20 +42,18 @@ export function bindingWriter(client: Client, read: BindingObject[], instance: s
     grantOf,
   );
 
-  /** The object that a grant's new subjects go in, or why there is none. */
-  function homeOf(grant: string): BindingObject | string {
+  /** The object that a grant's new subjects go in. One that is being deleted would take them with it. */
+  function homeOf(grant: string): BindingObject {
+    const usable = (ours.get(grant) ?? [])
+      .flatMap((object) => objects.get(labelOf(object)) ?? [])
+      .find((object) => grantOf(object) === grant && !object.metadata.deletionTimestamp);
+    if (usable) return usable;
     const { role, name: namespace } = splitGrant(model, grant);
     const roleRef = { apiGroup: RBAC_GROUP, ...roleRefOf(role) };
-    const fresh = { metadata: { name: ownName(instance, roleRef), namespace, labels: labelsFor(instance) }, roleRef };
-    const known = [...(ours.get(grant) ?? []), fresh].flatMap((object) => objects.get(labelOf(object)) ?? []);
-    const usable = known.find(
-      (object) => isOurs(object, instance) && grantOf(object) === grant && !object.metadata.deletionTimestamp,
-    );
-    const taken = objects.get(labelOf(fresh));
-    if (usable || !taken) return usable ?? fresh;
-    return taken.metadata.deletionTimestamp
-      ? `${labelOf(taken)} is being deleted; apply again when its finalizer has let it go`
-      : `${labelOf(taken)} exists, and is not ours; rename or delete it`;
+    const place = newObject(instance, roleRef, namespace, (label) => objects.has(label));
+    const fresh = { metadata: { ...place, labels: labelsFor(instance) }, roleRef };
+    append(ours, grant, fresh);
+    return fresh;
   }
 
   function addition(home: BindingObject, changes: Change[]): Edit[] {
@@ -97,13 +95,10 @@ export function bindingWriter(client: Client, read: BindingObject[], instance: s
   return {
     current: (): BindingObject[] => [...objects.values()],
     /** Additions, or removals, of one grant. A subject is in our own object before it leaves an adopted one. */
-    write(changes: Change[]): Promise<WriteResult> | WriteResult {
+    write(changes: Change[]): Promise<WriteResult> {
       const { action, grant } = changes[0]!;
       if (action === 'remove') return make(departures(changes));
-      const home = homeOf(grant);
-      return typeof home === 'string'
-        ? allFail(changes, home)
-        : make([...addition(home, changes), ...departures(changes)]);
+      return make([...addition(homeOf(grant), changes), ...departures(changes)]);
     },
   };
 }
