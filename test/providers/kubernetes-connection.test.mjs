@@ -1,6 +1,7 @@
 import { delimiter } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { fromPod } from '../../src/providers/kubernetes/kubeconfig';
+import { certificate } from '../support/certificates.mjs';
 import { workspace } from '../support/cli.mjs';
 import { policy } from '../support/documents.mjs';
 import { base64, client, start, tls } from '../support/kubernetes/cluster.mjs';
@@ -22,6 +23,8 @@ describe('credentials', () => {
     home.write({ token: 'root-token\n', 'ca.pem': tls.cert, 'client.pem': client.cert });
     const users = [
       { tokenFile: 'token' },
+      { tokenFile: 'token', token: 'stale' },
+      { tokenFile: 'missing', token: 'root-token' },
       { 'client-certificate': 'client.pem', 'client-key-data': base64(client.key) },
       plugin(
         'JSON.parse(process.env.KUBERNETES_EXEC_INFO); console.log(JSON.stringify({status: {token: process.env.WHO + "-token"}}))',
@@ -91,6 +94,8 @@ describe('credentials', () => {
     ['certificate-authority', { token: 'hunter2-token' }, () => ({ 'insecure-skip-tls-verify': true })],
     ['did not print JSON', plugin('console.log("hunter" + 2)')],
     ['failed (3)', plugin('console.log("hunter" + 2); process.exit(3)')],
+    ['tokenFile', { tokenFile: 'missing' }],
+    ['control character', { token: 'hunter2-token', as: 'a\nb' }],
     ['not supported', { username: 'root', password: 'hunter2' }],
   ])('that fail say "%s", and print no secret', async (words, user, connection) => {
     const space = await start([]);
@@ -101,8 +106,28 @@ describe('credentials', () => {
   it('in a damaged kubeconfig are not quoted', async () => {
     const space = await start([]);
     space.backend.home.write({ config: 'token: [hunter2' });
-    expect((await space.run('plan')).all).toMatch(/^(?![^]*hunter2)[^]*not valid YAML/);
+    expect((await space.run('plan')).all).toMatch(/^(?![^]*hunter2)[^]*not valid YAML, at line 1/);
   });
+
+  it('are taken from the last of two equal keys', async () => {
+    const space = await start([]);
+    const { home } = space.backend;
+    home.write({ config: home.read('config').replace('"token":', '"token":"stale","token":') });
+    expect((await space.run('plan')).code).toBe(0);
+  });
+});
+
+it('trusts SSL_CERT_FILE, for a cluster that names no authority', async () => {
+  const space = await start([]);
+  const { home, kubeconfig } = space.backend;
+  const SSL_CERT_FILE = home.write({ 'ca.pem': tls.cert }).path('ca.pem');
+  const codes = async (connection, more) =>
+    (await space.json('plan', { env: { ...kubeconfig(undefined, connection), ...more } })).codes;
+  expect(await codes({}, { SSL_CERT_FILE })).toEqual([]);
+  expect(await codes({}, { SSL_CERT_FILE: 'missing' })).toEqual(['InsecureConnection']);
+  expect(await codes({ 'certificate-authority-data': base64(client.cert) }, { SSL_CERT_FILE })).toEqual([
+    'InsecureConnection',
+  ]);
 });
 
 describe('proxies', () => {
@@ -122,6 +147,20 @@ describe('proxies', () => {
       expect([...proxy.hosts]).toEqual(['localhost', '127.0.0.1', '127.0.0.2']);
     },
   );
+
+  it("over TLS may be signed by the cluster's authority, or by one that is trusted anyway", async () => {
+    const space = await start([]);
+    const signed = await proxyTo(space.backend.url, 'https', await certificate('proxy', { ca: tls }));
+    expect((await through(space, signed, '127.0.0.1')).code).toBe(0);
+
+    const own = await certificate('proxy');
+    const stranger = await proxyTo(space.backend.url, 'https', own);
+    expect((await through(space, stranger, '127.0.0.1')).json.diagnostics).toMatchObject([
+      { code: 'InsecureConnection', message: expect.stringContaining(stranger.url) },
+    ]);
+    space.env.NODE_EXTRA_CA_CERTS = space.backend.home.write({ 'extra.pem': own.cert }).path('extra.pem');
+    expect((await through(space, stranger, '127.0.0.1')).code).toBe(0);
+  });
 
   it('from the environment are not used for loopback', async () => {
     const space = await start([]);

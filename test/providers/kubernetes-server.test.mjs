@@ -158,6 +158,14 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     expect((await space.configure({ namespaces: ['shop'], cluster: uid }).run('apply --yes')).code).toBe(0);
   });
 
+  it.each(['zoë', 'zoë李'])('reads and writes as %s', async (name) => {
+    const space = await start([policy('p', 'user:ann', 'view:namespace:shop')]);
+    await bind('zoe', 'cluster-admin', [person(name)]);
+    await settle();
+    space.backend.kubeconfig({ token: 'root-token', as: name });
+    expect(await space.run('apply --yes')).toMatchObject({ code: 0 });
+  });
+
   it('serves a tenant who is an admin of one namespace and nothing else', async () => {
     await bind('tenant', 'admin', [person('low')], IN_SHOP);
     const space = await start([], { namespaces: ['shop'] });

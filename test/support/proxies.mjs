@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
 import { onTestFinished } from 'vitest';
 
 /** How each kind of proxy reads the host that is asked for, and says yes. */
@@ -18,13 +19,13 @@ const HANDSHAKES = {
   },
 };
 
-/** A proxy that leads to the loopback server at `target`, whichever host is asked for. It keeps those in `hosts`. */
-export async function proxyTo(target, kind) {
+/** A proxy that leads to the loopback server at `target`, whichever host is asked for. It keeps those in `hosts`. An `https` one shows `certificate`. */
+export async function proxyTo(target, kind, certificate) {
   const hosts = new Set();
-  const server = createServer(async (socket) => {
+  const server = (kind === 'https' ? createTlsServer : createServer)({ ...certificate }, async (socket) => {
     onEnd.push(() => socket.destroy());
     socket.on('error', () => {});
-    hosts.add(await HANDSHAKES[kind](socket));
+    hosts.add(await HANDSHAKES[kind === 'https' ? 'http' : kind](socket));
     const upstream = connect(new URL(target).port, '127.0.0.1').on('error', () => {});
     socket.pipe(upstream).pipe(socket);
   });

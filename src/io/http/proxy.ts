@@ -42,10 +42,18 @@ export function proxyFor(url: URL, env: Env): URL | undefined {
   );
 }
 
-export async function agentFor(url: URL, env: Env): Promise<Agent | undefined> {
+/** As with kubectl, the server's authority may sign the proxy's certificate too. */
+async function proxyTls(proxy: URL, env: Env, ca: Buffer | undefined) {
+  if (proxy.protocol !== 'https:' || !ca) return undefined;
+  const { besideUsual, trusting } = await import('./authorities');
+  return { secureContext: trusting(besideUsual(ca, env).toString()) };
+}
+
+export async function agentFor(url: URL, env: Env, ca?: Buffer): Promise<Agent | undefined> {
   const proxy = proxyFor(url, env);
   if (!proxy) return undefined;
-  if (!proxy.protocol.startsWith('socks')) return new (await import('https-proxy-agent')).HttpsProxyAgent(proxy);
+  if (!proxy.protocol.startsWith('socks'))
+    return new (await import('https-proxy-agent')).HttpsProxyAgent(proxy, await proxyTls(proxy, env, ca));
   // As with kubectl, it is the proxy that looks the name up.
   return new (await import('socks-proxy-agent')).SocksProxyAgent(proxy.href.replace(/^socks5:/, 'socks5h:'));
 }

@@ -4,7 +4,7 @@ import { lazy } from '../../core/collections';
 import { codeOf, fail, messageOf } from '../../core/diagnostic';
 import type { Env } from '../../core/io';
 import { LIMITS } from '../../core/limits';
-import { agentFor, bareHost } from './proxy';
+import { agentFor, bareHost, proxyFor } from './proxy';
 
 export interface Tls {
   ca?: Buffer;
@@ -52,7 +52,7 @@ async function secured(url: URL, env: Env, tls: Tls = {}) {
   const name = tls.servername ?? bareHost(url.hostname);
   return {
     ...tls,
-    agent: (await agentFor(url, env)) ?? (await directAgent()),
+    agent: (await agentFor(url, env, tls.ca)) ?? (await directAgent()),
     rejectUnauthorized: true,
     checkServerIdentity: (_: string, certificate: PeerCertificate) => checkServerIdentity(name, certificate),
   };
@@ -74,7 +74,8 @@ export async function exchange(
     const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
       request(url, { ...options, signal }, resolve)
         .on('error', reject)
-        .end(body);
+        // With a string, Node would encode the headers as it does the body.
+        .end(body === undefined ? undefined : Buffer.from(body));
     });
     const chunks: Buffer[] = [];
     let size = 0;
@@ -88,7 +89,9 @@ export async function exchange(
     const code = codeOf(cause) ?? '';
     if (TLS_FAULT.test(code)) {
       const hint = 'check the address and the certificates; NODE_EXTRA_CA_CERTS adds a private authority';
-      fail('InsecureConnection', `TLS with ${url.origin} failed: ${messageOf(cause).trim()}`, undefined, hint);
+      const proxy = proxyFor(url, env);
+      const peer = proxy?.protocol === 'https:' ? `${url.origin} or its proxy ${proxy.origin}` : url.origin;
+      fail('InsecureConnection', `TLS with ${peer} failed: ${messageOf(cause).trim()}`, undefined, hint);
     }
     return { reason: signal.aborted ? `no reply within ${timeout} s` : messageOf(cause), sent: !NEVER_SENT.has(code) };
   }

@@ -10,7 +10,9 @@ const LOOPBACK = 'localhost,127.0.0.0/8,::1';
 
 /** As with kubectl, `proxy-url` is always used, and a proxy from the environment never for loopback. */
 const proxyEnv = ({ proxy }: Access, env: Env): Env =>
-  proxy ? { HTTPS_PROXY: proxy } : { ...env, NO_PROXY: `${env.NO_PROXY || env.no_proxy || ''},${LOOPBACK}` };
+  proxy
+    ? { HTTPS_PROXY: proxy, NODE_EXTRA_CA_CERTS: env.NODE_EXTRA_CA_CERTS }
+    : { ...env, NO_PROXY: `${env.NO_PROXY || env.no_proxy || ''},${LOOPBACK}` };
 
 /** Keeps a credential until it expires or is refused. Requests that are under way together share one renewal. */
 function renewing({ fetch }: Access, now: () => Date): (refused?: Credential) => Promise<Credential> {

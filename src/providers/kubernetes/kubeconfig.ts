@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { parse } from 'yaml';
+import { parse, YAMLError } from 'yaml';
 import { isRecord } from '../../core/collections';
-import { fail } from '../../core/diagnostic';
+import { fail, Failure } from '../../core/diagnostic';
 import type { Env } from '../../core/io';
 import { didYouMean } from '../../core/suggest';
 import { quote } from '../../core/text';
 import { readNamedFile } from '../../io/files/read-file';
+import { authoritiesIn, besideUsual } from '../../io/http/authorities';
 import type { Headers, Tls } from '../../io/http/transport';
 import { decode } from '../../syntax/decode';
 import { textIn, type Entry } from './entry';
@@ -38,11 +39,13 @@ function readFiles(env: Env): Entry[] {
   return found.map((path) => {
     const { text } = decode(readNamedFile(path, path), path);
     try {
-      const fields: unknown = parse(text, { logLevel: 'error', merge: true });
+      // As with kubectl, the last of two equal keys wins.
+      const fields: unknown = parse(text, { logLevel: 'error', merge: true, uniqueKeys: false });
       return { fields: isRecord(fields) ? fields : {}, folder: dirname(resolve(path)) };
-    } catch {
+    } catch (cause) {
       // The parser's message would quote the file, tokens and all.
-      return invalid(`${path} is not valid YAML`);
+      const line = cause instanceof YAMLError ? cause.linePos?.[0].line : undefined;
+      return invalid(`${path} is not valid YAML${line ? `, at line ${line}` : ''}`);
     }
   });
 }
@@ -77,16 +80,24 @@ function material({ fields, folder }: Entry, key: string): Buffer | undefined {
 
 const stringsIn = (value: unknown): string[] => (Array.isArray(value) ? value.map(String) : []);
 
+/** The server reads a header as UTF-8, and Node sends one byte for each character. */
+function headerValue(name: string): string {
+  if (/\p{Cc}/u.test(name)) invalid('a name that the kubeconfig impersonates holds a control character');
+  return Buffer.from(name).toString('latin1');
+}
+
 /** The headers by which a user of the kubeconfig acts as someone else. */
 function impersonation(user: Entry['fields']): Headers {
   const extra = Object.entries(isRecord(user['as-user-extra']) ? user['as-user-extra'] : {});
   const headers = [
-    ['impersonate-user', textIn(user, 'as') ?? []],
-    ['impersonate-uid', textIn(user, 'as-uid') ?? []],
+    ['impersonate-user', [textIn(user, 'as') ?? []].flat()],
+    ['impersonate-uid', [textIn(user, 'as-uid') ?? []].flat()],
     ['impersonate-group', stringsIn(user['as-groups'])],
     ...extra.map(([key, values]) => [`impersonate-extra-${encodeURIComponent(key)}`, stringsIn(values)] as const),
-  ] as [string, string | string[]][];
-  return Object.fromEntries(headers.filter(([, value]) => value.length > 0));
+  ] as [string, string[]][];
+  return Object.fromEntries(
+    headers.filter(([, values]) => values.length > 0).map(([key, values]) => [key, values.map(headerValue)]),
+  );
 }
 
 /** What a plugin that asks for it is told of the cluster. */
@@ -101,6 +112,24 @@ function clusterInfo({ fields }: Entry, ca: Buffer | undefined): object {
   };
 }
 
+/** As with kubectl, a token file comes first, and a token beside it stands in when the file is empty or cannot be read. */
+function tokenOf(user: Entry): string | undefined {
+  const token = textIn(user.fields, 'token');
+  try {
+    const stored = material(user, 'tokenFile')?.toString('utf8').trim();
+    return stored || (token ?? stored);
+  } catch (cause) {
+    if (token === undefined || !(cause instanceof Failure)) throw cause;
+    return token;
+  }
+}
+
+/** The authorities for a cluster that names none, where kubectl would trust more than Node does. */
+function systemAuthorities(env: Env): Buffer | undefined {
+  const named = authoritiesIn(env.SSL_CERT_FILE);
+  return named && besideUsual(named, env);
+}
+
 /** As with kubectl, a stored credential comes before a plugin. */
 function fetcherFor(user: Entry, cluster: object, surroundings: Surroundings): Access['fetch'] {
   const unsupported = ['auth-provider', 'username'].find((key) => user.fields[key]);
@@ -110,7 +139,7 @@ function fetcherFor(user: Entry, cluster: object, surroundings: Surroundings): A
       'use a token, a client certificate or an exec plugin',
     );
   const stored = () => ({
-    token: material(user, 'tokenFile')?.toString('utf8').trim() ?? textIn(user.fields, 'token'),
+    token: tokenOf(user),
     tls: { cert: material(user, 'client-certificate'), key: material(user, 'client-key') },
   });
   const [{ token, tls }, { exec }] = [stored(), user.fields];
@@ -143,7 +172,7 @@ export function fromKubeconfig(wanted: string | undefined, surroundings: Surroun
   return {
     name: `context ${name}`,
     server: server.includes('://') ? server : `${isSecure ? 'https' : 'http'}://${server}`,
-    tls: { ca, servername: textIn(cluster.fields, 'tls-server-name') },
+    tls: { ca: ca ?? systemAuthorities(surroundings.env), servername: textIn(cluster.fields, 'tls-server-name') },
     headers: impersonation(user.fields),
     proxy: textIn(cluster.fields, 'proxy-url'),
     fetch: fetcherFor(user, clusterInfo(cluster, ca), surroundings),
