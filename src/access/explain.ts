@@ -2,6 +2,7 @@ import type { Reason } from '../core/answers';
 import { isTeam } from '../core/binding';
 import type { SourceLine } from '../core/source';
 import { compare } from '../core/text';
+import { notationOf, shown } from '../models/notation';
 import { sourcesOf, type BindingSet } from '../repository/compile/desired';
 import type { Decision, Evaluator } from './evaluator';
 import type { Held, Holding } from './holdings';
@@ -37,7 +38,7 @@ export function reasonFor(
   const { binding, grant } = holding;
   const teams = evaluator.holdings.teamsTo(holding);
   const sources = sourcesOf(policies?.get(binding.member)?.get(binding.grant) ?? []);
-  const gives = rule === undefined ? '' : `, and ${grant.role} gives ${rule}`;
+  const gives = rule === undefined ? '' : `, and ${grant.role} gives ${shown(rule, notationOf(evaluator.state.model))}`;
   const message = holdsText(member, teams, binding, sources) + gives + conditionsOf(evaluator, member, holding);
   return { message, member, teams, grant: binding.grant, object: binding.object, role: grant.role, rule, sources };
 }

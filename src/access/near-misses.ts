@@ -18,8 +18,10 @@ const withASay = (evaluator: Evaluator, member: string, { permission, resource }
 export const onNamedObjects: NearMiss = (evaluator, member, question, policies) =>
   (evaluator.state.model.actions?.kubernetes ? withASay(evaluator, member, question) : []).flatMap((holding) => {
     const names = namesAllowed(holding.powers.rules, question.permission);
-    const only = `${question.permission} only on ${names.join(', ')}`;
-    return names.length > 0 ? { ...reasonFor(evaluator, member, holding, policies, only), names } : [];
+    if (names.length === 0) return [];
+    const only = `only on ${names.join(', ')}`;
+    const { message, ...reason } = reasonFor(evaluator, member, holding, policies, question.permission);
+    return { ...reason, message: `${message}, ${only}`, rule: `${question.permission} ${only}`, names };
   });
 
 export const byUnreadRoles: NearMiss = (evaluator, member, question, policies) =>

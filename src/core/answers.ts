@@ -29,6 +29,9 @@ export interface Rights {
   permissions: string[];
 }
 
+/** How permissions are shown to people, where that is not how they are stored. */
+export type Notation = 'kubectl';
+
 /** What a plan does to one member. */
 export interface Impact {
   member: string;
@@ -37,4 +40,5 @@ export interface Impact {
   lost: Rights[];
   flags?: ('new-admin' | 'loses-admin' | 'new-wildcard')[];
   note?: string;
+  notation?: Notation;
 }

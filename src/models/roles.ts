@@ -1,7 +1,9 @@
+import type { Notation } from '../core/answers';
 import { sortedUnique } from '../core/collections';
 import type { RoleSpec, Rule } from '../core/snapshot';
 import { compare } from '../core/text';
 import type { Model } from './model';
+import { shown } from './notation';
 import { inFull } from './paths';
 
 /** A role in one form, whatever the order of its lists. Empty and absent are the same. */
@@ -44,6 +46,12 @@ export function roleLines(spec: RoleSpec, model?: Model): string[] {
   );
   return [...new Set([...permissions, ...includes.map((role) => `includes ${role}`), ...ruleLines, ...extras])];
 }
+
+/** A role with its rules spelt for people to read. */
+export const shownRole = (spec: RoleSpec, notation: Notation | undefined): RoleSpec => ({
+  ...spec,
+  rules: spec.rules?.map((rule) => ({ ...rule, action: shown(rule.action, notation) })),
+});
 
 /** By effect, since a backend may store `propagate`, or a short form, as what it stands for. */
 export function sameRole(a: RoleSpec, b: RoleSpec, model?: Model): boolean {

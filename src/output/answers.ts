@@ -8,6 +8,7 @@ import { append } from '../core/collections';
 import type { Diagnostic } from '../core/diagnostic';
 import { glob, isPattern } from '../core/pattern';
 import { count, printable } from '../core/text';
+import { notationOf, shown } from '../models/notation';
 import { departureOf, describeDeparture, lastMomentOf, personKey, type Person } from '../repository/people/person';
 import type { System } from '../repository/system';
 import { blocks, type Paint } from './paint';
@@ -111,7 +112,13 @@ export function accessesText(
 ): string {
   const parts = answers.map(({ system, value }) => {
     const unread = value.bindings.length > 0 && value.diagnostics.some(({ code }) => code === 'PartialView');
-    const lines = accessText(value.member, value, unread, paint).trimEnd().split('\n');
+    const access = value.access.map((rights) => ({
+      ...rights,
+      permissions: rights.permissions.map((permission) => shown(permission, notationOf(system.model))),
+    }));
+    const lines = accessText(value.member, { ...value, access }, unread, paint)
+      .trimEnd()
+      .split('\n');
     if (!system.named) return lines;
     if (isPerson(value.member)) return [`${paint.cyan(system.name)}  no account`];
     return [

@@ -1,6 +1,7 @@
-import type { Impact, Rights } from '../core/answers';
+import type { Impact, Notation, Rights } from '../core/answers';
 import { ensure, groupBy, memoize } from '../core/collections';
 import { count, number, some } from '../core/text';
+import { shown } from '../models/notation';
 import type { Plan } from '../plan/plan';
 import { inSystem } from './diagnostics';
 import { FLAGS } from './plan-words';
@@ -16,8 +17,13 @@ export interface ImpactGroup {
 const MOST_GROUPS = 12;
 const MOST_LINES = 4;
 
-function rightsLines(rights: Rights[]): string[] {
-  const lines = [...groupBy(rights, ({ permissions }) => some(permissions, 8))].map(
+function rightsLines(rights: Rights[], notation: Notation | undefined): string[] {
+  const listOf = ({ permissions }: Rights) =>
+    some(
+      permissions.map((permission) => shown(permission, notation)),
+      8,
+    );
+  const lines = [...groupBy(rights, listOf)].map(
     ([permissions, alike]) =>
       `${permissions} on ${some(
         alike.map(({ resource }) => resource),
@@ -49,7 +55,7 @@ export function groupImpact(impact: Plan['impact']): { groups: ImpactGroup[]; re
   ];
   alike.sort((a, b) => urgency(b[0]!) - urgency(a[0]!) || b.length - a.length);
   const groups = alike.slice(0, MOST_GROUPS).map((people) => {
-    const { gained, lost, flags = [], note } = people[0]!;
+    const { gained, lost, flags = [], note, notation } = people[0]!;
     const names = some(
       people.map(({ member }) => member),
       flags.includes('new-admin') ? 20 : 3,
@@ -61,8 +67,8 @@ export function groupImpact(impact: Plan['impact']): { groups: ImpactGroup[]; re
           ? `${count(people.length, 'member')}${inSystem(people[0]!)}: ${names}`
           : names + inSystem(people[0]!),
       remarks,
-      gains: rightsLines(gained),
-      loses: rightsLines(lost),
+      gains: rightsLines(gained, notation),
+      loses: rightsLines(lost, notation),
     };
   });
   const left = alike.slice(MOST_GROUPS).reduce((total, people) => total + people.length, 0);

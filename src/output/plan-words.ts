@@ -1,8 +1,16 @@
-import type { Definition } from '../core/snapshot';
+import type { RoleSpec } from '../core/snapshot';
 import { count, number } from '../core/text';
-import { roleLines } from '../models/roles';
+import { roleLines, shownRole } from '../models/roles';
 import { OVERRIDES } from '../plan/guards/overrides';
-import { willBeSent, type Flag, type LeftAloneReason, type Marks, type Plan, type PlannedChange } from '../plan/plan';
+import {
+  willBeSent,
+  type Flag,
+  type LeftAloneReason,
+  type Marks,
+  type Plan,
+  type PlannedChange,
+  type PlannedDefinition,
+} from '../plan/plan';
 import { inSystem } from './diagnostics';
 
 /** The words that every format of a plan shares. None of it is escaped. */
@@ -33,9 +41,10 @@ export const titleOf = ({ member, person = member }: { member: string; person?: 
 export const grantOf = ({ grant, from }: PlannedChange): string => (from === undefined ? grant : `${from} → ${grant}`);
 
 /** What a definition adds to a role and takes from it. */
-export function definitionDetails(definition: Definition): { action: 'add' | 'remove'; text: string }[] {
+export function definitionDetails(definition: PlannedDefinition): { action: 'add' | 'remove'; text: string }[] {
   if (definition.kind === 'Team') return [];
-  const [old, fresh] = [new Set(roleLines(definition.from ?? {})), new Set(roleLines(definition.spec))];
+  const linesOf = (spec: RoleSpec = {}) => new Set(roleLines(shownRole(spec, definition.notation)));
+  const [old, fresh] = [linesOf(definition.from), linesOf(definition.spec)];
   return [
     ...[...fresh].filter((text) => !old.has(text)).map((text) => ({ action: 'add' as const, text })),
     ...[...old].filter((text) => !fresh.has(text)).map((text) => ({ action: 'remove' as const, text })),

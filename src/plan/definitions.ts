@@ -3,7 +3,8 @@ import { error, warning, type Diagnostic } from '../core/diagnostic';
 import type { Definition, RoleDefinition, RoleSpec } from '../core/snapshot';
 import { compare, quote, some } from '../core/text';
 import type { Model } from '../models/model';
-import { normalRole, roleLines, sameRole } from '../models/roles';
+import { notationOf } from '../models/notation';
+import { normalRole, roleLines, sameRole, shownRole } from '../models/roles';
 import type { Documents } from '../repository/documents/documents';
 import type { PlannedDefinition, PlanOptions } from './plan';
 
@@ -28,7 +29,9 @@ function roleDefinition(
 
 function roleDefinitions({ roles }: Documents, live: State): PlannedDefinition[] {
   const existing = new Map(live.inventory.roles.map((role) => [role.name, role]));
-  return [...roles.values()].flatMap(({ name, spec }) => roleDefinition(name, spec, existing.get(name), live) ?? []);
+  return [...roles.values()]
+    .flatMap(({ name, spec }) => roleDefinition(name, spec, existing.get(name), live) ?? [])
+    .map((step) => ({ ...step, notation: notationOf(live.model) }));
 }
 
 /** An error for each role that cannot be written. Apply skips those, so that they hold up nobody else's revoke. */
@@ -73,8 +76,9 @@ function teamDefinitions(
 /** What an edit drops from a role's text. Whether anyone loses by it is for the evaluator to say. */
 function droppedBy(model: Model, definition: Definition): string[] {
   if (definition.kind !== 'Role' || !definition.from) return [];
-  const given = new Set(roleLines(definition.spec, model));
-  return roleLines(definition.from, model).filter((line) => !given.has(line));
+  const linesOf = (spec: RoleSpec) => roleLines(shownRole(spec, notationOf(model)), model);
+  const given = new Set(linesOf(definition.spec));
+  return linesOf(definition.from).filter((line) => !given.has(line));
 }
 
 export const mayNarrow = (model: Model, definition: Definition): boolean => droppedBy(model, definition).length > 0;

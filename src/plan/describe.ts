@@ -9,6 +9,7 @@ import { warning, type Diagnostic } from '../core/diagnostic';
 import type { Snapshot } from '../core/snapshot';
 import { count, some } from '../core/text';
 import { loginOf } from '../models/model';
+import { notationOf } from '../models/notation';
 import { lastToEnd, provenanceReader } from '../repository/compile/desired';
 import { personOf } from '../repository/people/accounts';
 import { spellDeparture } from '../repository/people/person';
@@ -88,7 +89,9 @@ export function describer(transition: Transition, survivesThrough: (removed: Bin
 /** What each person gains and loses, and which removals take nothing away. */
 export function effectsOf({ before, after, evaluatorOf, people, accounts, powerBefore, powerAfter }: Transition) {
   const effects = assessImpact(evaluatorOf(before), evaluatorOf(after), people());
+  const notation = notationOf(before.model);
   for (const entry of effects.impact) {
+    if (notation) entry.notation = notation;
     const [had, has] = [powerBefore.has(entry.member), powerAfter.has(entry.member)];
     if (accounts.holders.has(entry.member)) entry.person = personOf(accounts, entry.member);
     if (had !== has) entry.flags = [has ? 'new-admin' : 'loses-admin', ...(entry.flags ?? [])];

@@ -28,19 +28,14 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
     return unknowns;
   const suggest = hintsFor(before, documents);
   const reported = new Set<string>();
-  function report(
-    key: string,
-    code: keyof typeof suggest,
-    name: string,
-    at: Place,
-    message = `the backend does not know ${name}`,
-  ) {
+  function report(key: string, code: keyof typeof suggest, name: string, at: Place, resource?: string) {
+    const message = resource ? `the backend has no role ${name} for ${resource}` : `the backend does not know ${name}`;
     unknowns.set(key, message);
     if (reported.has(message)) return;
     reported.add(message);
     const hint = inventory.renamed.has(name)
       ? `it is now called ${inventory.renamed.get(name)}; write that`
-      : suggest[code](name);
+      : suggest[code](name, resource);
     diagnostics.push(error(code, message, at, hint ?? 'correct it, create it in the backend, or delete this line'));
   }
   const knowsRole = roleChecker(before);
@@ -54,7 +49,7 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
       if (missingTeam(team)) report(text, 'UnknownMember', team, at);
     } else if (!knowsResource(inventory, grant)) report(text, 'UnknownResource', grant.resource, at);
     else if (!knowsRole(grant) && !documents.roles.has(grant.role)) {
-      report(text, 'UnknownRole', grant.role, at, `the backend has no role ${grant.role} for ${grant.resource}`);
+      report(text, 'UnknownRole', grant.role, at, grant.resource);
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Impact } from '../core/answers';
+import type { Impact, Notation } from '../core/answers';
 import type { Change } from '../core/binding';
 import type { GuardCode } from '../core/codes';
 import type { Diagnostic } from '../core/diagnostic';
@@ -41,7 +41,7 @@ export interface PlannedChange extends Change, Marks, InSystem {
 /** With --base: whether this change brings it, or it was there before. */
 export type Cause = 'change' | 'drift';
 
-export type PlannedDefinition = Definition & Marks & InSystem & { cause?: Cause };
+export type PlannedDefinition = Definition & Marks & InSystem & { cause?: Cause; notation?: Notation };
 
 export type PlannedStep = PlannedChange | PlannedDefinition;
 

@@ -12,6 +12,7 @@ import type { Definition } from '../core/snapshot';
 import { compare, some } from '../core/text';
 import { takesAway } from '../models/grants';
 import { everyoneOf, loginOf } from '../models/model';
+import { notationOf, shown } from '../models/notation';
 import { hasBinding, type BindingSet, type Origin } from '../repository/compile/desired';
 import { personOf, type Accounts } from '../repository/people/accounts';
 import { willBeSent, type LeftAloneReason, type PlannedChange, type Remaining } from './plan';
@@ -52,7 +53,7 @@ export function holdersOfUnmadeEdit(state: State, edit: Definition, why: string)
   if (edit.action !== 'update') return [];
   const losses = lossesBetween(model, inventory.roles, withRoles(inventory.roles, [edit]));
   return [...state.byMember.values()].flat().flatMap(({ member, grant }) => {
-    const kept = losses(grant).map(({ permission }) => permission);
+    const kept = losses(grant).map(({ permission }) => shown(permission, notationOf(model)));
     return kept.length > 0
       ? { member, grant, ...unrevokedBecause(`the role ${edit.name} still gives ${some(kept)}: ${why}`) }
       : [];

@@ -3,8 +3,10 @@ import { teamInPlaceOf } from '../access/state/signing-in';
 import type { State } from '../access/state/state';
 import { overloadsOf } from '../access/targets';
 import { nameOf } from '../core/binding';
+import { memoize } from '../core/collections';
 import { suggester } from '../core/suggest';
 import { some } from '../core/text';
+import { LOCAL } from '../models/kubernetes/objects';
 import type { Documents } from '../repository/documents/documents';
 
 /** For each kind of name that the backend does not know: what was probably meant. */
@@ -30,9 +32,20 @@ export function hintsFor(live: State, { teams }: Documents) {
     return nearResource(name) ?? outside ?? (ofOtherType && `did you mean "${ofOtherType}"?`);
   }
 
+  const nearRole = memoize((at: string | undefined) =>
+    suggester(inventory.roles.filter((each) => [undefined, at].includes(each.resource)).map(({ name }) => name)),
+  );
+
+  /** Only a role that can be given on that resource is worth suggesting. */
+  function role(name: string, at?: string): string | undefined {
+    const homesOf = (other: string) => inventory.roles.flatMap((each) => (each.name === other && each.resource) || []);
+    if (homesOf(name).length > 0) return `that role is only in ${some(homesOf(name), 3)}`;
+    return homesOf(LOCAL + name).some((home) => home === at) ? `did you mean "${LOCAL}${name}"?` : nearRole(at)(name);
+  }
+
   return {
     UnknownMember: member,
     UnknownResource: resource,
-    UnknownRole: suggester(new Set(inventory.roles.map(({ name }) => name))),
+    UnknownRole: role,
   };
 }

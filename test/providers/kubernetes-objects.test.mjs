@@ -179,7 +179,7 @@ describe('cluster and instance', () => {
     const backend = await cluster();
     for (const name of ['ann', 'bob']) {
       const space = workspace({}, backend.kubeconfig());
-      await space.run('init --provider kubernetes');
+      expect((await space.run('init --provider kubernetes')).all).toContain(`pinned to the cluster at ${backend.url}`);
       expect(space.read('rbac.yaml')).toContain('cluster: the-uid');
       space.write({ 'policies/p.yaml': yaml(policy('p', `user:${name}`, 'view:namespace:shop')) });
       expect(await space.run('apply --yes')).toMatchObject({ code: 0 });

@@ -173,3 +173,42 @@ describe('a test about a role that the caller cannot read', () => {
     expect([(await space.run('test')).code, (await space.run('test --remote')).code]).toEqual([0, 2]);
   });
 });
+
+it("shows permissions in kubectl's words, and keeps their stored spelling in JSON", async () => {
+  const rules = [
+    rule(['update'], ['*'], ['*/scale']),
+    rule(['get'], ['apps'], ['deployments/scale'], { resourceNames: ['a.b'] }),
+    { verbs: ['get'], nonResourceURLs: ['/logs/*'] },
+  ];
+  const space = await start([
+    document('Role', 'scaler', { rules }),
+    policy('p', 'user:ann', 'scaler:cluster'),
+    policy('q', 'user:bob', 'cluster-admin:cluster'),
+  ]);
+  for (const line of ['plan', 'plan --format markdown', 'access user:ann', 'access user:bob', 'can user:bob get:pods'])
+    expect((await space.run(line)).stdout.replaceAll('\\', '')).not.toMatch(
+      /scale\.|logs\/\*\*|(gains|gives|:) \*\*(\s|$)/,
+    );
+  const { stdout } = await space.run('plan');
+  for (const words of ['update:*.*/scale', 'get:deployments.apps/scale#a.b', 'get:/logs/*']) {
+    expect(stdout).toContain(`+ ${words}`);
+    expect((await space.run(`can user:ann ${words}`)).code).toBe(0);
+  }
+  expect(stdout).toContain('*:*.* on cluster');
+  expect((await space.json('plan')).json.impact.at(-1).gained).toEqual([{ resource: 'cluster', permissions: ['**'] }]);
+});
+
+it.each([
+  ['role/local:namespace:team-a', 'that role is only in namespace:shop'],
+  ['local:namespace:shop', 'did you mean "role/local"?'],
+  ['role/locl:namespace:shop', 'did you mean "role/local"?'],
+  ['role/locl:namespace:team-a', 'correct it, create it in the backend, or delete this line'],
+])('says of %s: %s', async (grant, hint) => {
+  expect((await (await holding(grant)).json('plan')).json.diagnostics).toMatchObject([{ code: 'UnknownRole', hint }]);
+});
+
+it('does not say what the cluster lacks when discovery was not read', async () => {
+  const intercept = ({ path }, answer) => (path === '/apis' ? { status: 403, body: {} } : answer());
+  const { all } = await (await holding('view:cluster', [], { intercept })).run('can user:ann get:servces');
+  expect(all).toMatch(/not one of the usual resources[^]*did you mean "services"/);
+});

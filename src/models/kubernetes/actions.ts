@@ -38,6 +38,16 @@ export function parseAction(text: string): Action {
 export const spellAction = ({ verb, resource, group, name }: Action): string =>
   `${verb}:${resource}${group && `.${group}`}${name === undefined ? '' : `#${name}`}`;
 
+/** An action as kubectl has it, and as a question may be written. */
+export function inKubectlWords(text: string): string {
+  const action = parseAction(text);
+  const verb = action.verb === '**' ? '*' : action.verb;
+  if (isUrl(action)) return `${verb}:${action.resource.replace(/\*+$/, '*')}`;
+  const [kind, sub] = cut(action.resource, '/');
+  const resource = `${kind}${action.group && `.${action.group}`}${sub === undefined ? '' : `/${sub}`}`;
+  return spellAction({ verb, resource, group: '', name: action.name });
+}
+
 function coversResource(rule: Action, asked: Action): boolean {
   if (isUrl(rule) !== isUrl(asked)) return false;
   if (rule.resource === asked.resource) return true;

@@ -56,7 +56,10 @@ function slipFor(known: ApiResource[], name: string, group: string | undefined):
 
 function unknownKind(asked: Action, group: string | undefined, words: ClusterWords): Resolved | Problem {
   const [known, [name], value] = [knownResources(words.apiResources), cut(asked.resource, '/'), spellAction(asked)];
-  const message = `the cluster has no resource ${quote(fullName({ name, group: asked.group }))}`;
+  const named = quote(fullName({ name, group: asked.group }));
+  const message = words.apiResources
+    ? `the cluster has no resource ${named}`
+    : `${named} is not one of the usual resources, and the cluster's own list was not read`;
   const elsewhere = findResource(known, name, undefined);
   const isUsed = inRules(words, (rule) => rule.group === asked.group && cut(rule.resource, '/')[0] === name);
   const slip = isUsed ? undefined : slipFor(known, name, group);

@@ -8,6 +8,7 @@ import { withSeats } from '../../access/state/teams';
 import { sortedUnique } from '../../core/collections';
 import { splitGrant, type Grant } from '../../models/grants';
 import { includesUnread, toBind, toDefine, toEscalate, toRewrite } from '../../models/kubernetes/applying';
+import { notationOf, shown } from '../../models/notation';
 import type { AdminChange } from './guard';
 
 /** What the caller would lose, and the holding that gives it now. */
@@ -41,7 +42,11 @@ function lostPermission({ name, model, was, will, gone }: Caller, roles: string[
       .map((permission) => ({ permission, resource }))
       .filter((probe) => gives(model, through.powers, probe))
       .find((probe) => ask(was, name, probe).allowed && !ask(will, name, probe).allowed);
-    if (lost) return { loss: `lose ${lost.permission} on ${resource}, which applying takes`, through };
+    if (lost)
+      return {
+        loss: `lose ${shown(lost.permission, notationOf(model))} on ${resource}, which applying takes`,
+        through,
+      };
   }
   return undefined;
 }

@@ -55,7 +55,10 @@ export const connect: Connect<Keys> = (context) => {
     objects: { of: ({ grant }) => grant, atOnce: AT_ONCE },
     read,
     readAdmins: config.namespaces ? undefined : readAdmins,
-    identify: async () => ({ source, keys: { cluster: await readUid(client) } }),
+    identify: async () => ({
+      source: `the cluster at ${client.address}, which ${name} reaches`,
+      keys: { cluster: await readUid(client) },
+    }),
     async write({ definitions: [role], changes }) {
       if (role?.kind !== 'Role') return last.writer.write(changes);
       return writeRole(client, role, last.cluster.clusterRoles ?? [], ownership.instance);
