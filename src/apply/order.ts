@@ -1,6 +1,7 @@
 import { powersIn } from '../access/roles';
-import { callerAndTeams, threatensAdmin } from '../access/state/admins';
+import { callerAndTeams } from '../access/state/admins';
 import type { State } from '../access/state/state';
+import { threatensAdmin } from '../access/threats';
 import type { Change } from '../core/binding';
 import { groupBy } from '../core/collections';
 import { splitGrant, takesAway } from '../models/grants';

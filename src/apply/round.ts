@@ -1,6 +1,6 @@
-import { threatensAdmin } from '../access/state/admins';
 import { toState, type State } from '../access/state/state';
 import { leaves, withSteps } from '../access/state/with-steps';
+import { threatensAdmin } from '../access/threats';
 import { isCarried, type Change } from '../core/binding';
 import { isChange } from '../core/step';
 import { takesAway } from '../models/grants';

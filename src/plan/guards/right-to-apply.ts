@@ -68,6 +68,7 @@ function lostCover(caller: Caller, powers: Powers, had: Holding[], has: Holding[
 
 /** The cluster lets someone `write` what gives a role only if they are `exempt` from its check, or hold all of the role. */
 function lostStanding(caller: Caller, grant: Grant, write: string, exempt: string): Holding | undefined {
+  if (reaching(caller, caller.gone, grant).length === 0) return undefined;
   const [had, has] = [reaching(caller, caller.had, grant), reaching(caller, caller.has, grant)];
   const mayWrite = giverOf(caller, has, write) ?? has.find(({ powers }) => !powers.defined);
   if (!mayWrite || giverOf(caller, has, exempt)) return undefined;

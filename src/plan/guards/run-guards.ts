@@ -1,5 +1,5 @@
-import { threatensAdmin } from '../../access/state/admins';
 import { withSteps } from '../../access/state/with-steps';
+import { threatensAdmin } from '../../access/threats';
 import type { Step } from '../../core/step';
 import { hasNoPolicies, type System } from '../../repository/system';
 import type { PlanRequest } from '../make-plan';

@@ -1,6 +1,7 @@
-import { adminsOf, callerAndTeams, threatensAdmin } from '../../access/state/admins';
+import { adminsOf, callerAndTeams } from '../../access/state/admins';
 import type { State } from '../../access/state/state';
 import { withSteps } from '../../access/state/with-steps';
+import { threatensAdmin } from '../../access/threats';
 import type { Change } from '../../core/binding';
 import type { GuardCode } from '../../core/codes';
 import { warning } from '../../core/diagnostic';
