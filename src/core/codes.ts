@@ -102,6 +102,7 @@ export type Code =
   | 'UnknownResource'
   | 'UnknownLiveBinding'
   | 'PatternMatchesNothing'
+  | 'UnusedSetting'
   | 'FailedInvitation'
   | 'CredentialCanWrite'
   | 'IdNotRecorded'
@@ -118,6 +119,7 @@ export type Code =
   | 'OnlyServiceAdmins'
   | 'AllAdminsExpire'
   | 'UnlistedAdminTeam'
+  | 'UnmanagedAdmin'
   // Git and review
   | 'GitError'
   | 'UnknownRef'

@@ -14,6 +14,8 @@ export interface RoleDefinition {
   permissions?: string[];
   includes?: string[];
   rules?: Rule[];
+  /** What else it has in the backend that bears on access, in words. No `Role` can say it, so writing one takes it off. */
+  extras?: string[];
   /** The one resource on which this definition holds, where names are local to a resource. */
   resource?: string;
   /** Why rbac must not change it. */
@@ -151,6 +153,8 @@ export interface Snapshot {
   warnings?: string[];
   /** True where a part that can hold someone's access is among that. */
   partial?: boolean;
+  /** The entries of the provider's settings that have no effect, in words. Unlike `warnings`, they hide nothing. */
+  unusedSettings?: string[];
   /** Where several systems can be parts of one server: which that is, and patterns of the grants that are the whole server's. */
   server?: { id: string; part?: string; grants: string[] };
   /** Where it was read, for the reader of a plan. */
@@ -167,6 +171,6 @@ export type Definition =
   | { action: 'create'; kind: 'Team'; name: string; description?: string; displayName?: string; secret?: boolean }
   | { action: 'create' | 'update'; kind: 'Role'; name: string; spec: RoleSpec; from?: RoleSpec };
 
-export type RoleSpec = Pick<RoleDefinition, 'description' | 'permissions' | 'includes' | 'rules'>;
+export type RoleSpec = Pick<RoleDefinition, 'description' | 'permissions' | 'includes' | 'rules' | 'extras'>;
 
 export const FORMAT_VERSION = 1;

@@ -1,11 +1,13 @@
+import type { Notation } from '../core/answers';
 import { sortedUnique } from '../core/collections';
 import type { RoleSpec, Rule } from '../core/snapshot';
 import { compare } from '../core/text';
 import type { Model } from './model';
+import { shown } from './notation';
 import { inFull } from './paths';
 
 /** A role in one form, whatever the order of its lists. Empty and absent are the same. */
-export function normalRole({ description, permissions, includes, rules }: RoleSpec): RoleSpec {
+export function normalRole({ description, permissions, includes, rules, extras }: RoleSpec): RoleSpec {
   const list = (items: string[] | null | undefined) => (items?.length ? sortedUnique(items) : undefined);
   const normal = rules?.map(({ action, resources, propagate }) => ({
     action,
@@ -18,6 +20,7 @@ export function normalRole({ description, permissions, includes, rules }: RoleSp
     permissions: list(permissions),
     includes: list(includes),
     rules: distinct.length > 0 ? distinct.map(([, rule]) => rule) : undefined,
+    ...(list(extras) && { extras: list(extras) }),
   };
 }
 
@@ -37,12 +40,18 @@ export const effectiveRules = (rules: Rule[] = [], model?: Model): Rule[] =>
 
 /** A role as a list of lines, one for each thing that it gives, so that two can be compared. */
 export function roleLines(spec: RoleSpec, model?: Model): string[] {
-  const { permissions = [], includes = [], rules } = normalRole(spec);
+  const { permissions = [], includes = [], rules, extras = [] } = normalRole(spec);
   const ruleLines = effectiveRules(rules, model).flatMap(
     ({ action, resources }) => resources?.map((resource) => `${action} on ${resource}`) ?? action,
   );
-  return [...new Set([...permissions, ...includes.map((role) => `includes ${role}`), ...ruleLines])];
+  return [...new Set([...permissions, ...includes.map((role) => `includes ${role}`), ...ruleLines, ...extras])];
 }
+
+/** A role with its rules spelt for people to read. */
+export const shownRole = (spec: RoleSpec, notation: Notation | undefined): RoleSpec => ({
+  ...spec,
+  rules: spec.rules?.map((rule) => ({ ...rule, action: shown(rule.action, notation) })),
+});
 
 /** By effect, since a backend may store `propagate`, or a short form, as what it stands for. */
 export function sameRole(a: RoleSpec, b: RoleSpec, model?: Model): boolean {

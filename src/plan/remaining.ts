@@ -3,6 +3,7 @@ import type { Evaluator } from '../access/evaluator';
 import { BY_DEFAULT } from '../access/holdings';
 import { knowsMember } from '../access/state/directory';
 import { isNeighboursLogin } from '../access/state/kept-logins';
+import { STRANGE_SERVICE } from '../access/state/live';
 import { heldBy, type State } from '../access/state/state';
 import { withRoles } from '../access/state/with-steps';
 import { bindingKey, readingsOf, revokedBy, seatOf, type Binding, type Change } from '../core/binding';
@@ -11,6 +12,7 @@ import type { Definition } from '../core/snapshot';
 import { compare, some } from '../core/text';
 import { takesAway } from '../models/grants';
 import { everyoneOf, loginOf } from '../models/model';
+import { notationOf, shown } from '../models/notation';
 import { hasBinding, type BindingSet, type Origin } from '../repository/compile/desired';
 import { personOf, type Accounts } from '../repository/people/accounts';
 import { willBeSent, type LeftAloneReason, type PlannedChange, type Remaining } from './plan';
@@ -51,7 +53,7 @@ export function holdersOfUnmadeEdit(state: State, edit: Definition, why: string)
   if (edit.action !== 'update') return [];
   const losses = lossesBetween(model, inventory.roles, withRoles(inventory.roles, [edit]));
   return [...state.byMember.values()].flat().flatMap(({ member, grant }) => {
-    const kept = losses(grant).map(({ permission }) => permission);
+    const kept = losses(grant).map(({ permission }) => shown(permission, notationOf(model)));
     return kept.length > 0
       ? { member, grant, ...unrevokedBecause(`the role ${edit.name} still gives ${some(kept)}: ${why}`) }
       : [];
@@ -82,12 +84,19 @@ export function impliedFor(evaluator: Evaluator, member: string, beyondModelToo 
   ];
 }
 
-/** The bindings that are left alone although they have expired, or although this change drops them or their member. */
-function endedInNameOnly({ leftAlone, desired, desiredAtBase }: Steps): Binding[] {
+/**
+ * The bindings that are left alone although they have expired, or although this change drops them or their member. A
+ * service in an adopted object looks the same whether it was offboarded or never named, so it is always among them.
+ */
+function endedInNameOnly({ leftAlone, desired, desiredAtBase, scope }: Steps): Binding[] {
   const dropped = (base: BindingSet, binding: Binding) =>
     hasBinding(base, binding) || (base.has(binding.member) && !desired.bindings.has(binding.member));
+  const isStrange = ({ member, grant, locked }: Binding) =>
+    locked === STRANGE_SERVICE && !scope?.excludes(member, grant);
   const ended = (binding: Binding) =>
-    hasBinding(desired.lapsed, binding) || (desiredAtBase && dropped(desiredAtBase.bindings, binding));
+    isStrange(binding) ||
+    hasBinding(desired.lapsed, binding) ||
+    (desiredAtBase && dropped(desiredAtBase.bindings, binding));
   return leftAlone
     .map(({ binding }) => binding)
     .filter((binding) => ended(binding) && !hasBinding(desired.bindings, binding));

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { workspace } from '../support/cli.mjs';
 import { document, policy, team, yaml } from '../support/documents.mjs';
-import { cluster, OURS, person, rule, start } from '../support/kubernetes/cluster.mjs';
+import { ADMINS, cluster, OURS, person, rule, start } from '../support/kubernetes/cluster.mjs';
 
 const BY_HAND = { namespace: 'shop', labels: {} };
 const ROBOT = { kind: 'ServiceAccount', namespace: 'shop', name: 'ci' };
@@ -54,6 +54,33 @@ describe('adopt', () => {
     space.backend.drop('clusterrolebindings', 'cluster-admin');
     const { code, all } = await space.run('apply --yes');
     expect([code, space.backend.writes(), all]).toEqual([0, [], expect.stringContaining('is left alone')]);
+  });
+
+  it('names a service account that is offboarded before it has moved, until it is ignored', async () => {
+    const keys = { adopt: ['shop/devs'] };
+    const space = await start([policy('p', 'service-user:shop/ci', 'view:namespace:shop')], { keys });
+    space.backend.bind('devs', 'view', [ROBOT], BY_HAND);
+    await space.run('offboard service-user:shop/ci');
+    expect(await space.run('apply --yes')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/What remains\s+service-user:shop\/ci[^]*kubectl edit.*devs/),
+    });
+    space.configure(keys, { ignore: [{ member: 'service-user:shop/*' }] });
+    expect((await space.json('plan')).json.remaining).toEqual([]);
+  });
+
+  it.each([
+    [{ adopt: ['shop/dves'] }, [/"shop\/dves" under "adopt".*did you mean "shop\/devs"/]],
+    [{ adopt: ['devs', 'plan*', 'shop/*'] }, [/"devs" under "adopt"/, /"plan\*" under "adopt"/]],
+    [{ namespaces: ['shop', 'shpo'] }, [/"shpo" under "namespaces" does not exist/]],
+  ])('warns of what matches nothing in %j', async (keys, messages) => {
+    const space = (await start([], { keys })).write({ 'p.yaml': yaml(policy('p', 'user:ann', 'view:namespace:shop')) });
+    space.backend.bind('devs', 'view', [person('ann')], BY_HAND);
+    for (const line of ['plan', 'import']) {
+      const { diagnostics } = (await space.json(line)).json;
+      const unused = diagnostics.filter(({ code }) => code === 'UnusedSetting').map(({ message }) => message);
+      expect(unused).toEqual(messages.map((message) => expect.stringMatching(message)));
+    }
   });
 
   it('is offered by import, which warns of a binding to a missing role', async () => {
@@ -115,10 +142,23 @@ it.each([
   expect((await space.json('plan')).changes).toEqual(namespaces.map((name) => `add user:ann view:namespace:${name}`));
 });
 
-it("refuses a Role whose name is someone else's", async () => {
-  const space = await start([document('Role', 'view', { rules: [rule(['get'], [''], ['secrets'])] })]);
-  const { code, all } = await space.run('apply --yes');
-  expect([code, space.backend.writes(), all]).toEqual([1, [], expect.stringContaining('not labelled')]);
+it.each([
+  ["whose name is someone else's", 'view', {}, 'not labelled'],
+  ['where only some namespaces are managed', 'reader', { namespaces: ['shop'] }, 'cluster-wide'],
+])('skips a Role %s and its grants, and makes the revokes', async (_, name, keys, words) => {
+  const role = document('Role', name, { rules: [rule(['get', 'list'], [''], ['pods', 'secrets'])] });
+  const space = await start([], { keys });
+  const admins = keys.namespaces ? [] : [ADMINS];
+  space.write({ 'p.yaml': yaml(...admins, role, policy('p', 'user:ann', `${name}:namespace:shop`)) });
+  space.backend.bind('editors', 'edit', [person('gone')], { namespace: 'shop' });
+  expect(await space.run('plan')).toMatchObject({ code: 1, all: expect.stringMatching(`LockedRole.*${words}`) });
+  const { code, json } = await space.json('apply --yes');
+  expect([code, json.definitions, json.changes]).toMatchObject([
+    4,
+    [{ outcome: 'skipped' }],
+    [{ outcome: 'held' }, { member: 'user:gone', outcome: 'applied' }],
+  ]);
+  expect(space.backend.writes().map(({ method }) => method)).toEqual(['DELETE']);
 });
 
 it('takes the user name of a service account for the service user', async () => {
@@ -139,7 +179,7 @@ describe('cluster and instance', () => {
     const backend = await cluster();
     for (const name of ['ann', 'bob']) {
       const space = workspace({}, backend.kubeconfig());
-      await space.run('init --provider kubernetes');
+      expect((await space.run('init --provider kubernetes')).all).toContain(`pinned to the cluster at ${backend.url}`);
       expect(space.read('rbac.yaml')).toContain('cluster: the-uid');
       space.write({ 'policies/p.yaml': yaml(policy('p', `user:${name}`, 'view:namespace:shop')) });
       expect(await space.run('apply --yes')).toMatchObject({ code: 0 });
@@ -181,6 +221,34 @@ describe('guards', () => {
     expect(json.risks).toContainEqual(
       expect.objectContaining({ kind: 'everyone', message: expect.stringMatching(/^everyone.* admin/) }),
     );
+  });
+});
+
+it('says "everyone" of the user that stands for whoever has no credential', async () => {
+  const space = await start([policy('p', 'user:system:anonymous', 'edit:namespace:shop')]);
+  expect((await space.json('plan')).json.risks).toMatchObject([
+    { kind: 'everyone', message: expect.stringMatching(/^everyone who can reach.*user:system:anonymous/) },
+  ]);
+});
+
+describe('a hand-made binding of a service account', () => {
+  const IGNORED = { ignore: [{ member: 'service-user:shop/ci' }] };
+
+  it.each([
+    ['cluster-admin', ROBOT, {}, true],
+    ['cluster-admin', person('system:serviceaccount:shop:ci'), {}, true],
+    ['all', ROBOT, {}, true],
+    ['view', ROBOT, {}, false],
+    ['cluster-admin', ROBOT, { labels: { 'app.kubernetes.io/managed-by': 'Helm' } }, false],
+    ['cluster-admin', ROBOT, { config: IGNORED }, false],
+  ])('to %s as %j with %j is named: %s', async (role, subject, { labels = {}, config }, isNamed) => {
+    const space = (await start([])).configure({}, config);
+    space.backend.put('clusterroles', { metadata: { name: 'all' }, rules: [rule(['*'], ['*'], ['*'])] });
+    space.backend.bind('back-door', role, [subject], { labels });
+    for (const line of ['import']) {
+      const { code, all } = await space.run(line);
+      expect([line, code, /UnmanagedAdmin.*ClusterRoleBinding back-door/.test(all)]).toEqual([line, 0, isNamed]);
+    }
   });
 });
 

@@ -82,6 +82,90 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     for (const line of ['import', 'plan --detailed-exitcode']) expect(await space.run(line)).toMatchObject({ code: 0 });
   });
 
+  const READER = document('Role', 'reader', { rules: [rule(['get'], [''], ['secrets'])] });
+  const AGGREGATED = { aggregationRule: { clusterRoleSelectors: [{ matchLabels: { part: 'yes' } }] } };
+  const readerWith = (labels, more) =>
+    create('clusterroles', { metadata: { name: 'reader', labels: { ...OURS, ...labels } }, ...READER.spec, ...more });
+  const liveReader = async () => (await list('clusterroles')).find(({ metadata }) => metadata.name === 'reader');
+
+  it('takes aggregation off our ClusterRole, in both directions, and keeps its other labels', async () => {
+    const selector = { matchExpressions: [{ key: 'lend', operator: 'Exists' }] };
+    await create('clusterroles', { metadata: { name: 'ops' }, aggregationRule: { clusterRoleSelectors: [selector] } });
+    await readerWith({ [`${RBAC}/aggregate-to-view`]: 'true', lend: 'x', owner: 'web' }, AGGREGATED);
+    const space = await start([READER]);
+    expect(await space.run('plan --detailed-exitcode')).toMatchObject({
+      code: 2,
+      stdout: expect.stringMatching(
+        /- an aggregationRule[^]*- the label lend.*ops[^]*aggregate-to-view.*holders of view/,
+      ),
+    });
+    expect((await space.run('apply --yes --no-prune')).all).toContain('RoleEditSkipped');
+    for (const line of ['apply --yes', 'plan --detailed-exitcode']) expect((await space.run(line)).code).toBe(0);
+    const { metadata, aggregationRule } = await liveReader();
+    expect([metadata.labels, aggregationRule]).toEqual([{ ...OURS, owner: 'web' }, undefined]);
+  });
+
+  it('makes the revokes of a caller who may not take an aggregationRule off', async () => {
+    const rules = [rule(['list'], [''], ['*']), rule(['list', 'update', 'delete'], RBAC, ['*']), ...READER.spec.rules];
+    await create('clusterroles', { metadata: { name: 'sync' }, rules });
+    await bind('sync', 'sync', [person('low')]);
+    await readerWith({}, AGGREGATED);
+    await bind('viewers', 'view', [person('gone')], { ...IN_SHOP, labels: OURS });
+    const space = await start([READER]);
+    space.backend.kubeconfig({ token: 'low-token' });
+    const { code, json } = await space.json('apply --yes');
+    expect([code, json.definitions, await subjectsIn('shop')]).toEqual([
+      4,
+      [expect.objectContaining({ outcome: 'failed', reason: expect.stringContaining('aggregationRule') })],
+      {},
+    ]);
+  });
+
+  it('imports our ClusterRole without what was put on it by hand', async () => {
+    await readerWith({ [`${RBAC}/aggregate-to-view`]: 'true' });
+    const space = (await start([])).write({ 'p.yaml': null });
+    for (const line of ['import', 'lint']) expect(await space.run(line)).toMatchObject({ code: 0 });
+    expect((await space.json('plan')).json.definitions).toMatchObject([{ from: { extras: [expect.any(String)] } }]);
+  });
+
+  it.each([
+    ['one of ours for another role', 'admin', { labels: OURS }, {}],
+    ["someone else's", 'view', {}, { 'rbac:default:clusterrole:view': ['ann'] }],
+  ])('converges where the name of our object is taken by %s', async (_, role, more, others) => {
+    await bind('rbac:default:clusterrole:view', role, [person('ann')], { ...IN_SHOP, ...more });
+    const space = await start([policy('p', 'user:ann', 'view:namespace:shop')]);
+    expect(await space.run('apply --yes')).toMatchObject({ code: 0, stdout: expect.stringContaining('view:2') });
+    expect(await subjectsIn('shop')).toEqual({ ...others, 'rbac:default:clusterrole:view:2': ['ann'] });
+    expect((await space.run('plan --detailed-exitcode')).code).toBe(0);
+  });
+
+  it('writes nothing for a tenant until the cluster is known to be the right one', async () => {
+    await bind('tenant', 'admin', [person('low')], IN_SHOP);
+    const space = await start([], { namespaces: ['shop'], cluster: 'another-uid' });
+    space.write({ 'p.yaml': yaml(policy('p', 'user:ann', 'view:namespace:shop')) });
+    space.backend.kubeconfig({ token: 'low-token' });
+    expect(await space.run('apply --yes')).toMatchObject({
+      code: 1,
+      all: expect.stringContaining('cannot be checked'),
+    });
+    const namespace = 'kube-system';
+    await create('roles', { metadata: { name: 'uid', namespace }, rules: [rule(['get'], [''], ['namespaces'])] });
+    await bind('uid', 'role/uid', [person('low')], { namespace });
+    await settle();
+    expect(await space.run('apply --yes')).toMatchObject({ code: 1, all: expect.stringContaining('another cluster') });
+    expect(await subjectsIn('shop')).toEqual({ tenant: ['low'] });
+    const { uid } = (await list('namespaces')).find(({ metadata }) => metadata.name === namespace).metadata;
+    expect((await space.configure({ namespaces: ['shop'], cluster: uid }).run('apply --yes')).code).toBe(0);
+  });
+
+  it.each(['zoë', 'zoë李'])('reads and writes as %s', async (name) => {
+    const space = await start([policy('p', 'user:ann', 'view:namespace:shop')]);
+    await bind('zoe', 'cluster-admin', [person(name)]);
+    await settle();
+    space.backend.kubeconfig({ token: 'root-token', as: name });
+    expect(await space.run('apply --yes')).toMatchObject({ code: 0 });
+  });
+
   it('serves a tenant who is an admin of one namespace and nothing else', async () => {
     await bind('tenant', 'admin', [person('low')], IN_SHOP);
     const space = await start([], { namespaces: ['shop'] });
@@ -91,6 +175,18 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     expect(await space.run('apply --yes')).toMatchObject({ code: 0, all: expect.stringContaining('not known') });
     expect(await subjectsIn('shop')).toEqual({ tenant: ['low'], 'rbac:default:clusterrole:view': ['ann'] });
     expect(await subjectsIn('blog')).toEqual({});
+  });
+
+  it('refuses a grant that breaks "cannot any:*.*", which what everyone holds does not break', async () => {
+    const test = document('AccessTest', 't', {
+      expect: [{ member: 'user:ann', cannot: 'any:*.*', resource: 'namespace:shop' }],
+    });
+    const space = await start([test]);
+    expect((await space.run('test --remote')).code).toBe(0);
+    space.declare(test, policy('p', 'user:ann', 'edit:namespace:shop'));
+    expect((await space.json('plan')).refused).toEqual(['AccessTestFailed']);
+    await bind('editors', 'edit', [person('bob')], IN_SHOP);
+    expect((await space.run('who-can any:* namespace:shop --remote')).stdout).toContain('user:bob');
   });
 
   it("gives the server's own verdict on random roles, bindings and questions", async () => {

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
-import { failOnErrors, warning, type Diagnostic } from '../../core/diagnostic';
+import { failOnErrors, type Diagnostic } from '../../core/diagnostic';
 import type { Snapshot } from '../../core/snapshot';
+import { readWarnings } from '../../plan/describe';
 import type { Config, SystemConfig } from '../../repository/config/load';
 import type { Tree } from '../../repository/sources/tree';
 import { systemIn } from '../unwritten';
@@ -39,9 +40,8 @@ async function importInto(basis: Basis, destination: Destination, snapshot: Snap
     roles: total('Role'),
     ignored: outcome.ignored,
   };
-  const partial = (snapshot.warnings ?? []).map((message) => warning('PartialView', message));
   const gaps = [...wanted.warnings, ...warnings, ...outcome.warnings, ...idsLeftOut(selection.bindings, ground)];
-  return { result, files, summary, diagnostics: [...partial, ...gaps] };
+  return { result, files, summary, diagnostics: [...readWarnings(snapshot), ...gaps] };
 }
 
 /** The configuration may name the folder, which then has to exist. A subfolder of the shared one need not. */

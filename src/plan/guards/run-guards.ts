@@ -1,5 +1,5 @@
-import { threatensAdmin } from '../../access/state/admins';
 import { withSteps } from '../../access/state/with-steps';
+import { threatensAdmin } from '../../access/threats';
 import type { Step } from '../../core/step';
 import { hasNoPolicies, type System } from '../../repository/system';
 import type { PlanRequest } from '../make-plan';
@@ -27,10 +27,11 @@ function guardsFor(system: System, { changes, before, after }: Transition, { off
 }
 
 export const guardContext = (
-  { guards, name, named }: System,
+  { guards, name, named, documents }: System,
   { hasBase, only }: Pick<PlanRequest, 'hasBase' | 'only'>,
 ): GuardContext => ({
   ...guards,
+  roles: [...documents.roles.keys()],
   onlyExpired: only !== undefined,
   toAllow: hasBase ? (guard) => byCommit(named ? `${guard} ${name}` : guard) : byFlag,
 });
