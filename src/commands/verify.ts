@@ -6,6 +6,7 @@ import { EXIT } from '../core/io';
 import { spellMoment } from '../core/time';
 import { proofMarkdown, proofText, type Proof } from '../output/findings';
 import { failedSystems } from '../output/merged';
+import { handMadeServiceAdmins } from '../plan/service-admins';
 import { inFindingOrder } from '../plan/verify/finding';
 import { blindSpots } from '../plan/verify/leavers';
 import {
@@ -60,6 +61,11 @@ async function prove(context: Context, live: string | undefined, names: string[]
   const leavers = leaversAmong(people, systems, repository.now);
   const doubts = [
     ...views.flatMap((view) => view.doubts),
+    ...views.flatMap(({ system, evaluator }) =>
+      handMadeServiceAdmins(system, evaluator.state).map((found) =>
+        system.named ? { ...found, system: system.name } : found,
+      ),
+    ),
     ...judgedByPolicies(others),
     ...slipsIn(names, views),
     ...(names.length > 0 ? doubtsAbout(people, leavers) : []),

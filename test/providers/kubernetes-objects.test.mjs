@@ -245,7 +245,7 @@ describe('a hand-made binding of a service account', () => {
     const space = (await start([])).configure({}, config);
     space.backend.put('clusterroles', { metadata: { name: 'all' }, rules: [rule(['*'], ['*'], ['*'])] });
     space.backend.bind('back-door', role, [subject], { labels });
-    for (const line of ['import']) {
+    for (const line of ['verify', 'import']) {
       const { code, all } = await space.run(line);
       expect([line, code, /UnmanagedAdmin.*ClusterRoleBinding back-door/.test(all)]).toEqual([line, 0, isNamed]);
     }
