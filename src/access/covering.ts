@@ -1,3 +1,4 @@
+import { isTeam } from '../core/binding';
 import { isPattern } from '../core/pattern';
 import { splitGrant, splitResource } from '../models/grants';
 import type { Model } from '../models/model';
@@ -18,6 +19,7 @@ export function mayCover(model: Model, grant: string, powers: Powers | undefined
       ({ action, resources }) => !resources?.length || resources.some((path) => reaches(path, action)),
     );
   }
+  if (isTeam(resource)) return overlap(held, resource) !== undefined;
   if (held === root || held === resource) return true;
   if (isSelector(model, held) || isSelector(model, resource)) return type === splitResource(resource).type;
   // The levels of a lineage also hold its wildcards, which every sibling would match.

@@ -207,6 +207,7 @@ function addQueries(program: Command, run: Dispatch): void {
     .description('list each gain and loss in the history of the policies, and who approved it')
     .argument('[member]', 'only this one, such as person:dana')
     .option('--resource <resource>', 'only grants on this resource, or that cover it from above')
+    .option('--admins', 'only grants that make an admin, of the system or of a resource')
     .option('--since <date|ref>', 'begin here, with who held the access then')
     .option('--until <date|ref>', 'end here')
     .addOption(approvals())

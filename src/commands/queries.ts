@@ -11,6 +11,7 @@ import { successes } from '../core/attempt';
 import { isPerson, isTeam, TEAM } from '../core/binding';
 import { fail, Failure, warning, type Diagnostic } from '../core/diagnostic';
 import { EXIT } from '../core/io';
+import { notationOf, shown } from '../models/notation';
 import { accessesText, canText, whoCanText } from '../output/answers';
 import { titleOf } from '../output/plan-words';
 import { personOf } from '../repository/people/accounts';
@@ -57,6 +58,11 @@ function questionIn({ state }: Evaluator, { name }: QueryOptions, permission: st
   return parseQuestion(state, name === undefined ? permission : `${permission}#${name}`, resource);
 }
 
+const asWritten = ({ model }: System, question: Probe): Probe => ({
+  ...question,
+  permission: shown(question.permission, notationOf(model)),
+});
+
 function withGroups(evaluator: Evaluator, member: string, { group }: QueryOptions): Evaluator {
   const { state } = evaluator;
   const teams = group?.map((name) => parseAccount(state, isTeam(name) ? name : TEAM + name));
@@ -78,7 +84,7 @@ export async function canCommand(
   const answer = can(evaluator, member, question, asking);
   const lacks = answer.allowed ? lacksFor(evaluator, member, `${question.permission}:${question.resource}`) : [];
   const warnings = [...slips, ...resourceSlips(evaluator.state, system.documents, question.resource), ...lacks];
-  const text = () => canText(titleOf({ member, person }), question, answer, context.paint);
+  const text = () => canText(titleOf({ member, person }), asWritten(system, question), answer, context.paint);
   printResult(context, { system: nameOfSystem(system), ...answer }, text, warnings);
   return answer.allowed ? EXIT.done : EXIT.no;
 }
@@ -102,7 +108,7 @@ export async function whoCanCommand(
   printResult(
     context,
     { system: nameOfSystem(system), ...answer },
-    () => whoCanText(question, answer, context.paint),
+    () => whoCanText(asWritten(system, question), answer, context.paint),
     warnings,
   );
   return EXIT.done;

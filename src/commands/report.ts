@@ -15,7 +15,7 @@ import { reportText } from '../output/report/text';
 import { locate } from '../repository/config/locate';
 import { headCommit } from '../repository/sources/git';
 import { uncommittedIn } from '../repository/uncommitted';
-import { markAdded, reviewSystem, type Provenance, type Review } from '../review/review';
+import { reviewSystem, type Provenance, type Review } from '../review/review';
 import type { Context } from './wiring/context';
 import { openSources, type AnswerSource, type Sources } from './wiring/evaluator';
 import { filtersIn, readLog } from './wiring/history';
@@ -44,6 +44,7 @@ async function provenanceOf(context: Context, options: ReportOptions, sources: S
   return {
     generated: toTheSecond(sources.commit ? +context.now() : sources.repository.now),
     asOf: toTheSecond(sources.repository.now),
+    madeOn: now === undefined ? undefined : context.io.now().toISOString().slice(0, 10),
     commit,
     uncommitted: commit && !sources.commit ? await uncommittedIn(root, sources.repository) : [],
     filters: filtersIn(context, { resource, since, at, now }),
@@ -56,7 +57,7 @@ function changesSince(context: Context, options: ReportOptions, { repository }: 
   const onDisk = uncommitted.length > 0 ? repository : undefined;
   return withHistory(locate(context.cwd, context.configFile), async (history): Promise<Log> => {
     const window = await windowOf(history, { since, until: at });
-    return readLog(context, history, { ...window, resource, approvals, onDisk, eventsOnly: true });
+    return readLog(context, history, { ...window, resource, approvals, onDisk });
   });
 }
 
@@ -64,6 +65,7 @@ async function reviewEach(
   context: Context,
   { resource, remote }: ReportOptions,
   { repository, fromPolicies, open }: Sources,
+  changes: Log | undefined,
 ) {
   const systems = chosen(context, repository.systems);
   const models = new Map(systems.map(({ name, model }) => [name, model]));
@@ -72,7 +74,7 @@ async function reviewEach(
   return eachSystem(repository.config, knowing, async (system) => {
     const view = await open(system);
     const readAt = remote ? toTheSecond(+context.io.now()) : undefined;
-    return reviewSystem(view, { ...view, readAt, isLive: !fromPolicies, resource: asked?.get(system.name) });
+    return reviewSystem(view, { ...view, readAt, changes, isLive: !fromPolicies, resource: asked?.get(system.name) });
   });
 }
 
@@ -83,12 +85,11 @@ export async function report(context: Context, options: ReportOptions): Promise<
   const { config, people } = sources.repository;
   const provenance = await provenanceOf(context, options, sources);
   const changes = options.since === undefined ? undefined : await changesSince(context, options, sources, provenance);
-  const attempts = await reviewEach(context, options, sources);
+  const attempts = await reviewEach(context, options, sources, changes);
   const systems = successes(attempts).map(({ value }) => value);
   const unread = attempts.flatMap(({ system, failure }) =>
     failure ? { system: system.name, reason: failure[0]!.message } : [],
   );
-  if (changes) for (const system of systems) markAdded(system, changes);
   const review: Review = { ...provenance, isLive: !sources.fromPolicies, systems, unread, people, changes };
   const diagnostics = changes?.diagnostics ?? [];
   const documents = await andThen(config, attempts, (system) => ({

@@ -34,7 +34,11 @@ async function inspect(written: System, read: LiveReader, names: string[]) {
   const view = viewOfLive(written, await read(written), membersIn(written, names));
   const { system, evaluator } = view;
   failOnErrors(checkVocabulary(system.documents, evaluator.state));
-  const unseen = [...view.doubts, ...blindSpots(view).map((message) => warning('PartialView', message))];
+  const unseen = [
+    ...view.doubts,
+    ...blindSpots(view).map((message) => warning('PartialView', message)),
+    ...handMadeServiceAdmins(system, evaluator.state),
+  ];
   const doubts = [
     ...system.doubts,
     ...unseen.map((found) => (system.named ? { ...found, system: system.name } : found)),
@@ -61,11 +65,6 @@ async function prove(context: Context, live: string | undefined, names: string[]
   const leavers = leaversAmong(people, systems, repository.now);
   const doubts = [
     ...views.flatMap((view) => view.doubts),
-    ...views.flatMap(({ system, evaluator }) =>
-      handMadeServiceAdmins(system, evaluator.state).map((found) =>
-        system.named ? { ...found, system: system.name } : found,
-      ),
-    ),
     ...judgedByPolicies(others),
     ...slipsIn(names, views),
     ...(names.length > 0 ? doubtsAbout(people, leavers) : []),

@@ -134,6 +134,7 @@ export type Code =
   | 'HistoryGap'
   | 'BeforeHistory'
   | 'FutureCommit'
+  | 'BackwardMerge'
   | 'ApprovalsFailed'
   // Editing
   | 'AmbiguousMember'

@@ -6,4 +6,6 @@ export interface MergedRequest {
   author?: string;
   /** Those that stood at the merge. One is `outdated` if more was pushed after it. */
   approvals: { login: string; outdated?: boolean }[];
+  /** Those who reviewed it, and had no approval standing. */
+  dissenters?: string[];
 }

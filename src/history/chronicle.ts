@@ -1,8 +1,10 @@
 import { ensure, groupBy } from '../core/collections';
 import { bearsOn, isError, type Diagnostic } from '../core/diagnostic';
 import type { Model } from '../models/model';
+import { hollowedSince } from '../repository/hollowed';
 import type { Repository } from '../repository/load';
 import type { People } from '../repository/people/person';
+import type { ParsedFile } from '../syntax/yaml';
 import type { Commit, History } from './history';
 import { openLedger, type Entry } from './ledger';
 import { walk, type Step } from './walk';
@@ -25,6 +27,8 @@ export interface Chronicle {
   gaps: Gap[];
   /** Every system that there has been, with its last model. */
   models: Map<string, Model>;
+  /** The files that a commit left without their documents. Apply does not take that for a revoke. */
+  emptied: { commit: Commit; file: string }[];
   /** As they were last known. */
   people: People;
 }
@@ -39,6 +43,13 @@ export interface ChronicleOptions {
 const reasonIn = ({ file, line, message }: Diagnostic): string =>
   file === undefined ? message : `${file}${line ? `:${line}` : ''}: ${message}`;
 
+function emptiedBetween(before: Repository | undefined, after: Repository | undefined): string[] {
+  const isBare = ({ documents, diagnostics }: ParsedFile) =>
+    diagnostics.length === 0 && documents.every(({ depth }) => depth === 0);
+  if (!before || !after?.files.some(isBare)) return [];
+  return hollowedSince(before, after, (path) => path).map(({ file }) => file!);
+}
+
 /** Keeps the gaps of each system by itself, so that a fault in one hides nothing of another. */
 function gapKeeper() {
   const [open, all] = [new Map<string, Gap>(), [] as Gap[]];
@@ -49,12 +60,12 @@ function gapKeeper() {
       const { commits } = open.get(system)!;
       if (commit && (!byClock || commits.length === 0)) commits.push(commit);
     },
-    /** Says whether there was one. */
-    end(system: string, { time }: Step): true | undefined {
-      if (!open.has(system)) return undefined;
-      open.get(system)!.to = time;
+    /** Gives its commits, if there was one. */
+    end(system: string, { time }: Step): Commit[] | undefined {
+      const gap = open.get(system);
+      if (gap) gap.to = time;
       open.delete(system);
-      return true;
+      return gap?.commits;
     },
     list: (): Gap[] =>
       [...groupBy(all, ({ from, to, reason }) => JSON.stringify([from, to, reason])).values()].map((alike) => ({
@@ -68,7 +79,8 @@ export async function chronicleOf(history: History, { now, progress, onDisk }: C
   const [entries, models, gaps] = [[] as Entry[], new Map<string, Model>(), gapKeeper()];
   const ledgers = new Map<string, ReturnType<typeof openLedger>>();
   const ledgerOf = (system: string) => ensure(ledgers, system, () => openLedger((entry) => entries.push(entry)));
-  let [present, people]: [string[], People] = [history.today.systems.map(({ name }) => name), new Map()];
+  let present = history.today.systems.map(({ name }) => name);
+  let people: People = new Map();
 
   function take(step: Step): void {
     const { repository, faults } = step;
@@ -86,8 +98,14 @@ export async function chronicleOf(history: History, { now, progress, onDisk }: C
     [present, people] = [names, errors.length > 0 ? people : repository.people];
   }
 
-  for await (const step of walk(history, now, progress)) take(step);
+  const emptied: Chronicle['emptied'] = [];
+  let last: Repository | undefined;
+  for await (const step of walk(history, now, progress)) {
+    take(step);
+    for (const file of emptiedBetween(last, step.repository)) emptied.push({ commit: step.commit!, file });
+    last = step.repository ?? last;
+  }
   if (onDisk)
     take({ repository: onDisk, faults: [], time: Math.max(now, history.commits.at(-1)!.time), byClock: false });
-  return { entries: entries.sort((a, b) => a.time - b.time), gaps: gaps.list(), models, people };
+  return { entries: entries.sort((a, b) => a.time - b.time), gaps: gaps.list(), models, emptied, people };
 }

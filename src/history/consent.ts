@@ -4,7 +4,7 @@ import type { MergedRequest } from '../core/request';
 import { mergesOf } from '../repository/merges';
 import type { People, Person } from '../repository/people/person';
 import type { Commit, History } from './history';
-import { approversIn, requestIn } from './message';
+import { approversIn, coauthorsIn, requestIn } from './message';
 import type { Tenure } from './tenure';
 
 /** Who wrote a commit, and who agreed to it. */
@@ -19,13 +19,15 @@ export interface Consent {
 }
 
 /** Why a grant needs a second look. */
-export type Mark = 'unapproved' | 'self-approved' | 'unconfirmed' | 'outdated';
+export type Mark = 'unapproved' | 'self-approved' | 'unconfirmed' | 'outdated' | 'automated' | 'unattributed';
 
-/** The authors of what each merge brought in, newest first. Whoever only merged is none of them. */
-async function authorsOfMerges({ git }: History): Promise<Map<string, string[]>> {
-  const log = await git.commitsSince();
+/** The authors of what each merge brought in, newest first. Whoever merged is one only if they changed something as they did. */
+async function authorsOfMerges({ git }: History, wanted: Commit[]): Promise<Map<string, string[]>> {
+  if (wanted.length === 0) return new Map();
+  const [log, edited] = await Promise.all([git.commitsSince(), git.editedMerges(wanted.map(({ id }) => id))]);
   const [merges, authors] = [mergesOf(log), new Map<string, string[]>()];
   for (const { commit, parents, author } of log) if (parents.length < 2) append(authors, merges.get(commit)!, author);
+  for (const { id, author } of wanted) if (edited.has(id)) append(authors, id, author);
   return authors;
 }
 
@@ -33,13 +35,16 @@ async function authorsOfMerges({ git }: History): Promise<Map<string, string[]>>
 export type Forge = (commits: { id: string; request?: string }[]) => Promise<Map<string, MergedRequest>>;
 
 export async function consentsTo(history: History, commits: Commit[], forge?: Forge): Promise<Map<Commit, Consent>> {
-  const authors = commits.some(({ isMerge }) => isMerge) ? await authorsOfMerges(history) : undefined;
+  const authors = await authorsOfMerges(
+    history,
+    commits.filter(({ isMerge }) => isMerge),
+  );
   const requests = await forge?.(commits.map(({ id, message }) => ({ id, request: requestIn(message) })));
   return new Map(
     commits.map((commit) => {
       const merged = requests && (requests.get(commit.id) ?? null);
       const consent = {
-        authors: [...new Set(authors?.get(commit.id) ?? [commit.author])],
+        authors: [...(authors.get(commit.id) ?? [commit.author]), ...coauthorsIn(commit.message)],
         request: merged?.name ?? requestIn(commit.message),
         claimed: approversIn(commit.message),
         merged,
@@ -77,19 +82,31 @@ type Acquaintance = ReturnType<typeof acquaintance>;
 
 const confirmedIn = ({ merged }: Consent): string[] => merged?.approvals.map(({ login }) => login) ?? [];
 
-export function approversOf(consent: Consent, isSame: Acquaintance): string[] {
-  const confirmed = confirmedIn(consent);
-  return [...confirmed, ...consent.claimed.filter((name) => !confirmed.some((login) => isSame(name, login)))];
+/** GitHub's Apps, and the users of GitLab's access tokens. */
+const isBot = (name: string): boolean => /\[bot\]|^(project|group)_\d+_bot/.test(name);
+
+/** Those whom only a trailer names. Where the forge knows someone's verdict, that stands. */
+function claimedIn(consent: Consent, isSame: Acquaintance): string[] {
+  const known = [...confirmedIn(consent), ...(consent.merged?.dissenters ?? [])];
+  return consent.claimed.filter((name) => !known.some((login) => isSame(name, login)));
+}
+
+export function approversOf(consent: Consent, isSame: Acquaintance): { approvers: string[]; unconfirmed?: string[] } {
+  const claimed = claimedIn(consent, isSame);
+  const unconfirmed = consent.merged !== undefined && claimed.length > 0 ? claimed : undefined;
+  return { approvers: [...confirmedIn(consent), ...claimed], unconfirmed };
 }
 
 /** An approval counts if it is by someone who neither wrote the grant nor receives it. Once the forge is asked, only its word counts. */
 export function markOn(consent: Consent, { member, person }: Tenure, isSame: Acquaintance): Mark | undefined {
-  const { authors, claimed, merged } = consent;
+  const [{ authors, merged }, claimed] = [consent, claimedIn(consent, isSame)];
   if (claimed.length + confirmedIn(consent).length === 0) return 'unapproved';
   const interested = [...authors, merged?.author ?? [], nameOf(member), person ? wordsOf(person) : []].flat();
   const isIndependent = (name: string) => !interested.some((other) => isSame(name, other));
   const counted = merged?.approvals.filter(({ login }) => isIndependent(login)) ?? [];
-  if (counted.length > 0) return counted.every(({ outdated }) => outdated) ? 'outdated' : undefined;
-  if (claimed.some(isIndependent)) return merged === undefined ? undefined : 'unconfirmed';
-  return 'self-approved';
+  const humans = counted.filter(({ login }) => !isBot(login));
+  if (humans.length > 0) return humans.every(({ outdated }) => outdated) ? 'outdated' : undefined;
+  const others = claimed.filter(isIndependent);
+  if (!others.every(isBot)) return merged === undefined ? undefined : 'unconfirmed';
+  return counted.length + others.length > 0 ? 'automated' : 'self-approved';
 }

@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
-import { fail, warning, type Diagnostic } from '../core/diagnostic';
+import { fail } from '../core/diagnostic';
 import { spellMoment } from '../core/time';
 import { CONFIG_NAMES, type ConfigFile } from '../repository/config/config';
 import type { Location } from '../repository/config/locate';
 import { openBlobReader } from '../repository/sources/blob-reader';
 import { isCutOff, readLine, type LineEntry } from '../repository/sources/commit-line';
-import { headCommit, openGit, UNSHALLOW, type Git } from '../repository/sources/git';
+import { headCommit, openGit, type Git } from '../repository/sources/git';
 import { relativePath } from '../repository/sources/working-tree';
 import { placesOf, type Place } from './places';
 
@@ -16,6 +16,8 @@ export interface Commit extends LineEntry {
 /** The first-parent line of the current branch. */
 export interface History {
   git: Git;
+  /** Absent where HEAD is detached. */
+  branch?: string;
   /** Oldest first. There is at least one. */
   commits: Commit[];
   /** The last configuration that was committed and can be read. */
@@ -37,11 +39,16 @@ export async function withHistory<T>({ root, file }: Location, work: (history: H
     fail('GitError', 'this branch has no commit yet', undefined, 'commit the policies first');
   const reader = openBlobReader(plain.top);
   try {
-    const git = { ...plain, contents: reader.contents };
+    const git = { ...plain, contents: (ids: string[]) => reader.contents(ids) };
     const line = await readLine(git, head);
     const path = posix.join(relativePath(git.top, root), file ?? CONFIG_NAMES[0]!);
-    const [{ places, today }, cutOff] = await Promise.all([placesOf(git, line, path), isCutOff(git, line[0]!)]);
-    return await work({ git, commits: line.map((entry, at) => ({ ...entry, place: places[at]! })), today, cutOff });
+    const [{ places, today }, cutOff, name] = await Promise.all([
+      placesOf(git, line, path),
+      isCutOff(git, line[0]!),
+      git.run('branch', '--show-current'),
+    ]);
+    const commits = line.map((entry, at) => ({ ...entry, place: places[at]! }));
+    return await work({ git, branch: name.trim() || undefined, commits, today, cutOff });
   } finally {
     reader.close();
   }
@@ -49,13 +56,3 @@ export async function withHistory<T>({ root, file }: Location, work: (history: H
 
 export const historyStops = ({ commits }: History): string =>
   `the clone is shallow, so history stops at ${describeCommit(commits[0]!)}`;
-
-/** What makes a history less than the whole truth. */
-export function doubtsAbout(history: History, now: number): Diagnostic[] {
-  const ahead = history.commits.find(({ time }) => time > now + 86_400_000);
-  const hint = 'every later commit takes that time too, and expiry is judged by it';
-  return [
-    history.cutOff ? warning('ShallowClone', historyStops(history), undefined, UNSHALLOW) : [],
-    ahead ? warning('FutureCommit', `${describeCommit(ahead)} is dated in the future`, undefined, hint) : [],
-  ].flat();
-}

@@ -8,8 +8,8 @@ import type { Step } from './walk';
 /** One thing that happened to one member's grant. */
 export interface Entry {
   time: number;
-  /** An `edit` changes what the role gives, and an `extend` makes the grant last longer. */
-  action: 'add' | 'remove' | 'edit' | 'extend';
+  /** An `edit` changes what the role gives, `extend` and `shorten` move its end, and a `regrant` is one more policy that gives it. */
+  action: 'add' | 'remove' | 'edit' | 'extend' | 'shorten' | 'regrant';
   tenure: Tenure;
   cause: 'commit' | 'expiry' | 'left';
   /** The commit that did it, or that set the date which passed. Absent for what is not committed. */
@@ -18,8 +18,8 @@ export interface Entry {
   during?: Commit;
   /** Of an edit: the grant as it was, and the permissions that differ. */
   edit?: { before: Tenure; gained: string[]; lost: string[] };
-  /** True where any commit of the gap before may be the one that did it. */
-  afterGap?: boolean;
+  /** The commits of the gap before, any of which may be the one that did it. */
+  afterGap?: Commit[];
   /** True where it went with its whole system. */
   dropped?: boolean;
 }
@@ -35,6 +35,12 @@ type Moment = Pick<Step, 'time' | 'commit' | 'byClock'> & Pick<Entry, 'afterGap'
 
 const changedHands = ({ person: old }: Tenure, { person: fresh }: Tenure) =>
   old !== undefined && fresh !== undefined && old.id !== fresh.id;
+
+function amendmentBetween(old: Tenure, fresh: Tenure): Entry['action'] | undefined {
+  if (fresh.end > old.end) return 'extend';
+  if (fresh.policies.some((policy) => !old.policies.includes(policy))) return 'regrant';
+  return fresh.end < old.end ? 'shorten' : undefined;
+}
 
 /** Keeps who holds what in one system, and writes an entry for each difference from one reading to the next. */
 export function openLedger(write: (entry: Entry) => void) {
@@ -65,7 +71,8 @@ export function openLedger(write: (entry: Entry) => void) {
       const edit = known && editBetween(known.tenure, tenure);
       if (!known) note('add', tenure, byClock ? { cause: 'expiry', commit: granted } : undefined);
       if (edit) note('edit', tenure, { edit: { before: known.tenure, ...edit } });
-      if (known && !byClock && tenure.end > known.tenure.end) note('extend', tenure);
+      const amendment = known && amendmentBetween(known.tenure, tenure);
+      if (amendment && !byClock) note(amendment, tenure);
       const isRedated = !byClock && tenure.end !== known?.tenure.end;
       next.set(grant, { tenure, granted, dated: isRedated ? commit : (known?.dated ?? granted) });
     }

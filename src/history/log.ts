@@ -1,40 +1,15 @@
-import { memoize, sortedUnique } from '../core/collections';
 import { warning, type Diagnostic } from '../core/diagnostic';
-import { compare, some } from '../core/text';
+import { some } from '../core/text';
 import { spellMoment } from '../core/time';
-import { splitGrant } from '../models/grants';
 import { DEFAULT_SYSTEM } from '../repository/config/config';
-import { personKey } from '../repository/people/person';
 import type { Chronicle, Gap } from './chronicle';
-import { acquaintance, approversOf, consentsTo, markOn, type Consent, type Forge, type Mark } from './consent';
-import { shortId, type Commit, type History } from './history';
+import { consentsTo, type Forge } from './consent';
+import { beginningDoubt } from './doubts';
+import { byHolder, eventMaker, type LogEvent } from './event';
+import { describeCommit, shortId, type History } from './history';
 import type { Entry } from './ledger';
-import { subjectOf } from './message';
 import { select, type Filter } from './select';
 import { gapsWithin, within, type Window } from './window';
-
-export interface LogEvent extends Pick<Entry, 'action' | 'cause' | 'afterGap' | 'dropped'> {
-  time: string;
-  member: string;
-  grant: string;
-  role: string;
-  resource: string;
-  via?: string;
-  system?: string;
-  person?: string;
-  policies: string[];
-  admin?: true;
-  expires?: string;
-  gained?: string[];
-  lost?: string[];
-  /** Absent where it is not committed, or came before a shallow clone. */
-  commit?: string;
-  subject?: string;
-  author?: string;
-  request?: string;
-  approvers: string[];
-  mark?: Mark;
-}
 
 export interface LogGap {
   from: string;
@@ -48,6 +23,7 @@ export interface LogGap {
 export interface Log {
   /** The last commit. */
   commit: string;
+  branch?: string;
   since?: string;
   until?: string;
   /** Who held what as the period opened, each as the event that gave it. */
@@ -62,50 +38,6 @@ export interface Log {
 
 export interface LogQuery extends Filter, Window {
   forge?: Forge;
-  /** Leaves out what was held before. */
-  eventsOnly?: boolean;
-}
-
-const givesMore = ({ action, edit }: Entry): boolean => action !== 'remove' && (!edit || edit.gained.length > 0);
-
-function describer(chronicle: Chronicle, consents: Map<Commit, Consent>, named: boolean) {
-  const [isSame, spell] = [acquaintance(chronicle.people), memoize(spellMoment)];
-  const creditFor = memoize((commit: Commit | undefined) => {
-    const consent = commit && consents.get(commit);
-    return (
-      consent && { consent, id: commit.id, subject: subjectOf(commit.message), approvers: approversOf(consent, isSame) }
-    );
-  });
-  return (entry: Entry): LogEvent => {
-    const { action, tenure, edit } = entry;
-    const { member, grant, model, person, end } = tenure;
-    const [{ role, resource }, credit] = [splitGrant(model, grant), creditFor(entry.commit)];
-    return {
-      time: spell(entry.time),
-      action,
-      member,
-      grant,
-      role,
-      resource,
-      via: tenure.via,
-      system: named ? tenure.system : undefined,
-      person: person && personKey(person),
-      policies: tenure.policies,
-      admin: model.admin.includes(grant) || undefined,
-      expires: action === 'remove' || end === Infinity ? undefined : spell(end),
-      gained: edit?.gained,
-      lost: edit?.lost,
-      cause: entry.cause,
-      commit: credit?.id,
-      subject: credit?.subject,
-      author: credit?.consent.authors[0],
-      request: credit?.consent.request,
-      approvers: credit?.approvers ?? [],
-      mark: credit && givesMore(entry) ? markOn(credit.consent, tenure, isSame) : undefined,
-      afterGap: entry.afterGap,
-      dropped: entry.dropped,
-    };
-  };
 }
 
 const describeGap = ({ from, to, commits, systems, reason }: Gap, named: boolean): LogGap => ({
@@ -122,47 +54,61 @@ export function gapText({ from, to, commits, systems, reason }: LogGap): string 
   return `${whose} ${period}, in ${some(commits.map(shortId))} (${reason})`;
 }
 
-export const byHolder = (a: LogEvent, b: LogEvent) =>
-  compare(a.person ?? a.member, b.person ?? b.member) ||
-  compare(a.system ?? '', b.system ?? '') ||
-  compare(a.grant, b.grant);
+const isShown = ({ action }: Entry) => action !== 'shorten';
+
+/** A grant that was held is only as well approved as the worst of what it rests on. */
+function heldEvent(entries: Entry[], describe: (entry: Entry) => LogEvent): LogEvent {
+  const [gain, ...later] = entries.filter(isShown).map(describe) as [LogEvent, ...LogEvent[]];
+  const { expires, admin } = describe(entries.at(-1)!);
+  const mark = gain.mark ?? later.find((event) => event.mark)?.mark;
+  return { ...gain, expires, admin, mark, later: later.length > 0 ? later : undefined };
+}
+
+function warningsOn(history: History, chronicle: Chronicle, gaps: LogGap[], { since, until }: Window): Diagnostic[] {
+  const inGap = 'what they granted then is not known, and what changed shows at the commit that ends the gap';
+  const refused = 'apply refuses to revoke for such a file, so the losses shown there may never have been live';
+  return [
+    ...gaps.map((gap) => warning('HistoryGap', gapText(gap), undefined, inGap)),
+    ...chronicle.emptied
+      .filter(({ commit }) => commit.time <= (until?.time ?? Infinity) && commit.time >= (since?.time ?? -Infinity))
+      .map(({ commit, file }) => warning('EmptyFile', `${describeCommit(commit)} emptied ${file}`, undefined, refused)),
+    ...(since && !history.cutOff ? beginningDoubt(since.time, chronicle.entries[0]?.time) : []),
+  ];
+}
 
 export async function makeLog(history: History, chronicle: Chronicle, query: LogQuery): Promise<Log> {
   const { entries, diagnostics } = select(chronicle, query);
   const { events, opening } = within(history, entries, query);
-  const held = query.eventsOnly ? undefined : opening?.held;
+  const shown = [...events, ...(opening?.held.flat() ?? [])].filter(isShown);
+  const commits = new Set(shown.flatMap(({ commit }) => commit ?? []));
   // The first commit of a shallow clone only seems to add everything.
-  const commits = [...new Set([...events, ...(held ?? [])].flatMap(({ commit }) => commit ?? []))].filter(
-    (commit) => !history.cutOff || commit !== history.commits[0],
-  );
-  const everHeld = sortedUnique(chronicle.entries.map(({ tenure }) => tenure.system));
-  const named = history.today.hasSystems || everHeld.some((name) => name !== DEFAULT_SYSTEM);
-  const describe = describer(chronicle, await consentsTo(history, commits, query.forge), named);
-  const gaps = gapsWithin(chronicle, query.systems, query).map((gap) => describeGap(gap, named));
-  const hint = 'what they granted then is not known, and what changed shows at the commit that ends the gap';
+  if (history.cutOff) commits.delete(history.commits[0]!);
+  const named = history.today.hasSystems || chronicle.entries.some(({ tenure }) => tenure.system !== DEFAULT_SYSTEM);
+  const describe = eventMaker(chronicle.people, await consentsTo(history, [...commits], query.forge), named);
+  const gaps = gapsWithin(chronicle, query.systems, query, shown).map((gap) => describeGap(gap, named));
   return {
     commit: history.commits.at(-1)!.id,
+    branch: history.branch,
     since: opening && spellMoment(opening.time),
     until: query.until && spellMoment(query.until.time),
-    held: held?.map((entry) => ({ ...describe(entry), expires: undefined })).sort(byHolder),
-    events: events.map(describe).reverse(),
+    held: opening?.held.map((held) => heldEvent(held, describe)).sort(byHolder),
+    events: events.filter(isShown).map(describe).reverse(),
     gaps,
     approvals: query.forge !== undefined,
-    diagnostics: [...gaps.map((gap) => warning('HistoryGap', gapText(gap), undefined, hint)), ...diagnostics],
+    diagnostics: [...warningsOn(history, chronicle, gaps, query), ...diagnostics],
   };
 }
 
 /** In JSON every event is a gain or a loss, so that they can be replayed. An edited role is lost, and gained as it now is. */
 export function logDocument({ events, ...rest }: Log) {
+  const isRenewal = ({ action }: LogEvent) => action === 'extend' || action === 'regrant';
   const asTwo = (event: LogEvent): LogEvent[] => [
     { ...event, action: 'add', lost: undefined },
     { ...event, action: 'remove', gained: undefined, mark: undefined },
   ];
   return {
     ...rest,
-    events: events.flatMap((event) =>
-      event.action === 'edit' ? asTwo(event) : event.action === 'extend' ? [] : event,
-    ),
-    extensions: events.filter(({ action }) => action === 'extend'),
+    events: events.flatMap((event) => (event.action === 'edit' ? asTwo(event) : isRenewal(event) ? [] : event)),
+    renewals: events.filter(isRenewal),
   };
 }

@@ -11,12 +11,14 @@ import { isProblem, spellMemberOrPerson, type Problem, type Spelling } from '../
 import { personKey, type People } from '../repository/people/person';
 import type { Chronicle } from './chronicle';
 import type { Entry } from './ledger';
-import { tenureKey, type Tenure } from './tenure';
+import { adminTest, tenureKey, type Tenure } from './tenure';
 
 export interface Filter {
   systems: string[];
   member?: string;
   resource?: string;
+  /** Only what makes an admin. */
+  admins?: boolean;
 }
 
 /** A name as each system spells it. It is an error if none can. */
@@ -82,22 +84,32 @@ function ofMember(entries: Entry[], models: Map<string, Model>, people: People, 
 /** A misspelt resource still shows those who hold it from above, and so would look like an answer. */
 function resourceSlips(entries: Entry[], names: string[], asked: string): Diagnostic[] {
   const named = new Set(entries.map(({ tenure: { model, grant } }) => splitGrant(model, grant).resource));
-  const hint = names.some((name) => named.has(name) || isPattern(name)) ? undefined : didYouMean(asked, named);
-  return hint ? [warning('UnknownResource', `the policies have never named ${quote(asked)}`, undefined, hint)] : [];
+  if (names.some((name) => named.has(name) || isPattern(name))) return [];
+  const message = `no grant has ever named ${quote(asked)}, so only those that would cover it from above are shown`;
+  const longer = [...named].find((name) => name.startsWith(asked));
+  return [
+    warning(
+      'UnknownResource',
+      message,
+      undefined,
+      longer ? `did you mean ${quote(longer)}?` : didYouMean(asked, named),
+    ),
+  ];
 }
 
 /** The entries that a filter lets through, and a warning for a name that none of them has. */
-export function select(chronicle: Chronicle, { systems, member, resource }: Filter) {
+export function select(chronicle: Chronicle, { systems, member, resource, admins }: Filter) {
   const models = new Map([...chronicle.models].filter(([name]) => systems.includes(name)));
   const all = chronicle.entries.filter(({ tenure }) => models.has(tenure.system));
   const found =
     member === undefined ? { entries: all, diagnostics: [] } : ofMember(all, models, chronicle.people, member);
-  if (resource === undefined) return found;
+  const entries = admins ? keeping(found.entries, adminTest()) : found.entries;
+  if (resource === undefined) return { ...found, entries };
   const names = spellings(models, (model) => spellTarget(model, resource));
   const covers = ({ system, model, grant, powers }: Tenure) =>
     names.has(system) && mayCover(model, grant, powers, names.get(system)!);
   return {
-    entries: keeping(found.entries, covers),
+    entries: keeping(entries, covers),
     diagnostics: [...found.diagnostics, ...resourceSlips(all, [...names.values()], resource)],
   };
 }

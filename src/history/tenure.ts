@@ -1,9 +1,11 @@
 import { abilitiesOf, gives } from '../access/compare-roles';
 import type { View } from '../access/duties';
+import { inCharge } from '../access/in-charge';
 import type { Powers } from '../access/roles';
 import { teamBehind, waysOf } from '../access/ways';
 import { isTeam } from '../core/binding';
-import { groupBy, sortedUnique } from '../core/collections';
+import { groupBy, memoize, sortedUnique } from '../core/collections';
+import { splitGrant } from '../models/grants';
 import type { Model } from '../models/model';
 import type { Person } from '../repository/people/person';
 
@@ -61,4 +63,12 @@ export function editBetween(before: Tenure, after: Tenure): { gained: string[]; 
   if (!old?.defined || !fresh?.defined || old.signature === fresh.signature) return undefined;
   const [gained, lost] = [onlyIn(after, before), onlyIn(before, after)];
   return gained.length + lost.length > 0 ? { gained, lost } : undefined;
+}
+
+/** Tells whether a tenure makes an admin: of the system, or of the resource that it is on. */
+export function adminTest(): (tenure: Tenure) => boolean {
+  const inChargeIn = memoize(inCharge);
+  return ({ model, grant, powers }) =>
+    model.admin.includes(grant) ||
+    (powers !== undefined && inChargeIn(model)({ grant: splitGrant(model, grant), powers }));
 }

@@ -1,9 +1,10 @@
+import { append } from '../core/collections';
 import { fail } from '../core/diagnostic';
 import { spellMoment } from '../core/time';
 import type { Chronicle, Gap } from './chronicle';
 import type { Commit, History } from './history';
 import type { Entry } from './ledger';
-import { pointIn } from './points';
+import { commitAt, pointIn } from './points';
 import { tenureKey } from './tenure';
 
 /** A cut through history. */
@@ -51,16 +52,17 @@ export async function windowOf(
     const message = `the period would begin at ${spellMoment(window.since.time)}, which is after its end`;
     fail('Usage', message, undefined, 'check the dates given to --since, and to --until or --at');
   }
+  // It fails where the whole period is before the first commit.
+  if (window.until) commitAt(history, window.until.time);
   return window;
 }
 
-/** The gains that still stood after these entries. */
-function standingAfter(entries: Entry[]): Entry[] {
-  const standing = new Map<string, Entry>();
+/** The grants that still stood after these entries, each as its entries from its gain on. */
+function standingAfter(entries: Entry[]): Entry[][] {
+  const standing = new Map<string, Entry[]>();
   for (const entry of entries) {
-    const key = tenureKey(entry.tenure);
-    if (entry.action === 'add') standing.set(key, entry);
-    else if (entry.action === 'remove') standing.delete(key);
+    if (entry.action === 'remove') standing.delete(tenureKey(entry.tenure));
+    else append(standing, tenureKey(entry.tenure), entry);
   }
   return [...standing.values()];
 }
@@ -81,10 +83,13 @@ export function within(history: History, all: Entry[], { since, until }: Window)
   };
 }
 
-/** The gaps that reach into a window, or that may have brought what it shows. */
-export function gapsWithin({ gaps }: Chronicle, systems: string[], { since, until }: Window): Gap[] {
+/** The gaps that reach into a window, or from which something came that it shows. */
+export function gapsWithin({ gaps }: Chronicle, systems: string[], { since, until }: Window, shown: Entry[]): Gap[] {
+  const cited = new Set(shown.map(({ afterGap }) => afterGap?.[0]));
+  const isWithin = ({ from, to = Infinity }: Gap) =>
+    from <= (until?.time ?? Infinity) && to >= (since?.time ?? -Infinity);
   return gaps
-    .filter(({ from, to = Infinity }) => from <= (until?.time ?? Infinity) && to >= (since?.time ?? -Infinity))
+    .filter((gap) => isWithin(gap) || cited.has(gap.commits[0]))
     .map((gap) => ({ ...gap, systems: gap.systems.filter((name) => systems.includes(name)) }))
     .filter((gap) => gap.systems.length > 0);
 }

@@ -26,6 +26,8 @@ export interface Reach {
   resource: string;
   /** True for a pattern that no grant names, and that only stands for the resources which nothing names. */
   unnamed?: true;
+  /** The other names under which a grant covers it. */
+  covering: string[];
   /** Those who hold a role on the resource itself. Each takes the place of their entry in `above`. */
   own: Holder[];
   above: Holder[];
@@ -37,7 +39,10 @@ export function holdersOf({ own, above }: Reach): Holder[] {
 }
 
 /** Every resource that anything names, and for each type one that stands for all the rest. */
-export function resourcesIn({ state: { model, inventory }, resources }: Evaluator, rows: Row[]): string[] {
+export function resourcesIn(
+  { state: { model, inventory }, resources }: Evaluator,
+  rows: { resource: string }[],
+): string[] {
   const inRules = model.actions?.paths
     ? inventory.roles.flatMap(({ rules }) => effectiveRules(rules, model).flatMap((rule) => rule.resources ?? []))
     : [];
@@ -106,6 +111,6 @@ export function reachOf(
       if (found.rows.length > 0) holders.push(found);
     }
     const unnamed = (isPattern(resource) && !byResource.has(resource) && !model.actions?.paths) || undefined;
-    return { resource, unnamed, own: [...here.values()], above: holders };
+    return { resource, unnamed, covering: names, own: [...here.values()], above: holders };
   });
 }

@@ -1,5 +1,7 @@
 import type { View } from '../access/duties';
+import { heldBy } from '../access/state/state';
 import { powerIn } from '../access/strength';
+import { isTeam } from '../core/binding';
 import { sortedUnique } from '../core/collections';
 import type { Diagnostic } from '../core/diagnostic';
 import { some } from '../core/text';
@@ -7,10 +9,11 @@ import type { Log } from '../history/log';
 import { resourceMatcher } from '../models/selectors';
 import { ownership, type Ownership } from '../plan/ownership';
 import type { LeftAloneReason } from '../plan/plan';
-import { isUser, type Finding } from '../plan/verify/finding';
+import type { Finding } from '../plan/verify/finding';
 import { leaverFindings } from '../plan/verify/verify-system';
 import { namedMembers } from '../repository/documents/documents';
 import type { People } from '../repository/people/person';
+import { logOfSystem, storiesOf, type Stories } from './changes';
 import { holdersOf, reachOf, resourcesIn, type Reach } from './reach';
 import { isSeat, rowsOf, type Row } from './rows';
 import { summarise, type ResourceSummary } from './tally';
@@ -31,7 +34,7 @@ export interface SystemReview {
   resources: ResourceSummary[];
   /** What those who have left still hold. */
   leavers: Pick<Finding, 'person' | 'member' | 'grant' | 'message' | 'how'>[];
-  /** The users who hold something and whom no person, policy or team accounts for. */
+  /** The accounts that hold something and whom no person, policy or team accounts for. */
   nobodys: string[];
   /** How many live bindings rbac would not change, by reason. */
   leftAlone: Partial<Record<LeftAloneReason, number>>;
@@ -39,6 +42,8 @@ export interface SystemReview {
   notes: string[];
   /** How much each role allows, from 0 to 1. */
   power: Map<string, number>;
+  /** With --since. */
+  stories?: Stories;
 }
 
 /** What a review was made from. */
@@ -46,6 +51,8 @@ export interface Provenance {
   generated: string;
   /** The moment at which expiry was judged. */
   asOf: string;
+  /** With --now: the day on which it was really made. */
+  madeOn?: string;
   commit?: string;
   /** The files that were read, and are not as that commit has them. */
   uncommitted: string[];
@@ -68,6 +75,7 @@ export interface ReviewOptions {
   doubts: Diagnostic[];
   /** Only what gives access there. */
   resource?: string;
+  changes?: Log;
 }
 
 function notesOn({ evaluator: { state }, system }: View, rows: Row[], { isLive, doubts }: ReviewOptions): string[] {
@@ -96,9 +104,9 @@ function countLeftAlone({ evaluator }: View, whyLeftAlone: Ownership | undefined
   return counts;
 }
 
-function resourcesAsked({ evaluator }: View, rows: Row[], resource: string | undefined): string[] {
+function resourcesAsked({ evaluator }: View, rows: Row[], resource: string | undefined, log?: Log): string[] {
   const { model, inventory } = evaluator.state;
-  const all = resourcesIn(evaluator, rows);
+  const all = resourcesIn(evaluator, [...rows, ...(log?.events ?? [])]);
   return resource === undefined
     ? all
     : [...new Set([resource, ...all.filter(resourceMatcher(model, resource, inventory.labels))])];
@@ -108,6 +116,22 @@ function givingAccess(rows: Row[], reach: Reach[]): Row[] {
   const giving = new Set(reach.flatMap((each) => holdersOf(each).flatMap((holder) => holder.rows)));
   const asked = new Set(reach.map(({ resource }) => resource));
   return rows.filter((row) => giving.has(row) || asked.has(row.resource));
+}
+
+/** Where the repository has people. What a tidy system has too, such as a controller's account, is no finding. */
+function nobodysAmong({ evaluator: { state }, system }: View, members: Set<string>, leavers: Finding[]): string[] {
+  const { accounts, documents } = system;
+  const explained = [
+    accounts.holders,
+    namedMembers(documents),
+    new Set(leavers.map(({ member }) => member)),
+    state.inventory.builtinAdmins,
+  ];
+  const isNobodys = (member: string) =>
+    !isTeam(member) &&
+    !explained.some((known) => known.has(member)) &&
+    heldBy(state, member).some(({ ordinary }) => !ordinary);
+  return accounts.people.size > 0 ? [...members].filter(isNobodys) : [];
 }
 
 /** By what a role allows on the root, unless it is defined only where it is held. */
@@ -122,22 +146,21 @@ function powerOfRoles({ evaluator }: View, rows: Row[]): Map<string, number> {
 
 export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
   const { evaluator, system } = view;
-  const { model, accounts, scope, desired, documents } = system;
+  const { model, scope, desired, documents } = system;
   const whyLeftAlone = options.isLive
     ? ownership(evaluator.state, scope, desired.external, documents.roles.keys())
     : undefined;
   const { rows: all, rowFor } = rowsOf(view, whyLeftAlone);
-  const reach = reachOf(evaluator, all, rowFor, resourcesAsked(view, all, options.resource));
+  const name = system.named ? system.name : undefined;
+  const log = options.changes && logOfSystem(options.changes, name);
+  const reach = reachOf(evaluator, all, rowFor, resourcesAsked(view, all, options.resource, log));
   const rows = options.resource === undefined ? all : givingAccess(all, reach);
   const members = new Set(rows.map(({ member }) => member));
   const leavers = (options.isLive ? leaverFindings(view) : []).filter(
     ({ member }) => rows === all || members.has(member),
   );
-  const claimed = new Set(leavers.map(({ member }) => member));
-  const explained = [accounts.holders, namedMembers(documents), claimed, evaluator.state.inventory.builtinAdmins];
-  const isNobodys = (member: string) => isUser(model, member) && !explained.some((known) => known.has(member));
   return {
-    name: system.named ? system.name : undefined,
+    name,
     model: model.name,
     root: model.root,
     paths: model.actions?.paths,
@@ -147,18 +170,10 @@ export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
     reach,
     resources: summarise(reach, model.permissions),
     leavers: leavers.map(({ person, member, grant, message, how }) => ({ person, member, grant, message, how })),
-    nobodys: accounts.people.size > 0 ? [...members].filter(isNobodys) : [],
+    nobodys: nobodysAmong(view, members, leavers),
     leftAlone: countLeftAlone(view, whyLeftAlone),
     notes: sortedUnique(notesOn(view, rows, options)),
     power: powerOfRoles(view, rows),
+    stories: log && storiesOf(rows, log),
   };
-}
-
-/** Marks each row with when it was last gained, within the log. */
-export function markAdded({ name, rows }: SystemReview, { events }: Log): void {
-  const gains = events.filter(
-    ({ action, system = name }) => action === 'add' && (name === undefined || system === name),
-  );
-  const times = new Map(gains.toReversed().map(({ member, grant, time }) => [`${member}\n${grant}`, time]));
-  for (const row of rows) row.added = times.get(`${row.member}\n${row.role}:${row.resource}`);
 }

@@ -1,17 +1,17 @@
 import type { View } from '../access/duties';
 import type { Held } from '../access/holdings';
+import { inCharge } from '../access/in-charge';
 import { adminsOf } from '../access/state/admins';
 import { teamBehind, waysOf, type Way } from '../access/ways';
-import { seatOf } from '../core/binding';
+import { readingsOf, seatOf } from '../core/binding';
 import { isPattern } from '../core/pattern';
 import type { SourceLine } from '../core/source';
 import { compare } from '../core/text';
 import { spellMoment } from '../core/time';
 import { splitGrant } from '../models/grants';
 import type { Ownership } from '../plan/ownership';
-import { sourcesOf } from '../repository/compile/desired';
+import { sourcesOf, type BindingSet } from '../repository/compile/desired';
 import { personOf } from '../repository/people/accounts';
-import { inCharge } from './standing';
 
 /** One way in which one member holds one role. */
 export interface Row {
@@ -34,6 +34,8 @@ export interface Row {
   state?: string;
   /** Why rbac would not change it. */
   leftAlone?: ReturnType<Ownership>;
+  /** Of a live binding that apply would revoke, or that an expired policy gave. A leaver's are listed apart. */
+  finding?: 'expired' | 'not granted';
   /** With --since: when the policies granted it. */
   added?: string;
 }
@@ -42,10 +44,17 @@ export const isSeat = ({ role, resource }: Row): boolean => seatOf(`${role}:${re
 
 const keyOf = ({ member, grant, implied, object }: Held) => [member, grant, implied, object].join('\n');
 
+function findingOn({ system: { desired } }: View, binding: Held, whyLeftAlone: Ownership): Row['finding'] {
+  const isIn = (set?: BindingSet) => readingsOf(binding).some((grant) => set?.get(binding.member)?.has(grant));
+  if (desired.gone.has(binding.member)) return undefined;
+  if (binding.implied || binding.ordinary || binding.masked?.inherited || isIn(desired.bindings)) return undefined;
+  return isIn(desired.lapsed) ? 'expired' : whyLeftAlone(binding) ? undefined : 'not granted';
+}
+
 /** Everyone's rows, and the row of each binding that reaches a member. */
 export function rowsOf(view: View, whyLeftAlone?: Ownership) {
-  const { state, everyone } = view.evaluator;
-  const [admins, isInCharge] = [adminsOf(state), inCharge(view.evaluator)];
+  const { state } = view.evaluator;
+  const [admins, isInCharge] = [adminsOf(state), inCharge(state.model)];
 
   function rowOf(member: string, way: Way): Row {
     const { binding, holding, teams, seats, origins, end } = way;
@@ -66,11 +75,12 @@ export function rowsOf(view: View, whyLeftAlone?: Ownership) {
         ? 'suspended'
         : [binding, ...seats].find((step) => step.state)?.state,
       leftAlone: binding.implied ? undefined : whyLeftAlone?.(binding),
+      finding: whyLeftAlone && [binding, ...seats].map((step) => findingOn(view, step, whyLeftAlone)).find(Boolean),
     };
   }
 
   const byBinding = new Map<string, Map<string, Row>>();
-  const rows = everyone().flatMap((member) => {
+  const rows = view.evaluator.everyone().flatMap((member) => {
     const own = waysOf(view, member).map((way) => [keyOf(way.binding), rowOf(member, way)] as const);
     byBinding.set(member, new Map(own));
     return own

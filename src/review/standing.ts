@@ -1,11 +1,8 @@
-import { abilitiesOf, gives } from '../access/compare-roles';
 import type { Evaluator } from '../access/evaluator';
 import type { Holding } from '../access/holdings';
+import { adminPermissions, inCharge } from '../access/in-charge';
 import { ask } from '../access/probes';
-import type { Powers } from '../access/roles';
 import { adminsOf } from '../access/state/admins';
-import { memoize } from '../core/collections';
-import { splitGrant } from '../models/grants';
 
 /** What one member can do on one resource, by the evaluator's word. */
 export interface Standing {
@@ -16,33 +13,10 @@ export interface Standing {
   via: Holding[];
 }
 
-/** What backends call the role that has charge of one resource, where it is not all that their admin has. */
-const IN_CHARGE = ['admin', 'owner'];
-
-/** All that an admin of the system can do below the root. */
-function adminPermissions({ state: { model }, holdings }: Evaluator): string[] {
-  return abilitiesOf(model, holdings.hold({ member: '', grant: model.admin[0]! }).powers)
-    .map(({ permission }) => permission)
-    .filter((permission) => !model.rootOnly?.includes(permission));
-}
-
-/** Tells whether a role by itself makes an admin of the resources below the root that it reaches. */
-export function inCharge(evaluator: Evaluator): (holding: Holding) => boolean {
-  const [{ model }, needed] = [evaluator.state, adminPermissions(evaluator)];
-  const givesAll = memoize(
-    (powers: Powers) =>
-      needed.length > 0 && needed.every((permission) => gives(model, powers, { permission, resource: model.root })),
-  );
-  return ({ grant: { role, resource }, powers }) =>
-    role === splitGrant(model, model.admin[0]!).role ||
-    (IN_CHARGE.includes(role) && (model.liveRoles || resource !== model.root)) ||
-    givesAll(powers);
-}
-
 export function standingIn(evaluator: Evaluator): (member: string, resource: string) => Standing {
   const { state } = evaluator;
   const { model } = state;
-  const [admins, ofAdmin, isInCharge] = [adminsOf(state), adminPermissions(evaluator), inCharge(evaluator)];
+  const [admins, ofAdmin, isInCharge] = [adminsOf(state), adminPermissions(model), inCharge(model)];
   const allows = (member: string, permission: string, resource: string) =>
     ask(evaluator, member, { permission, resource });
 

@@ -32,6 +32,7 @@ it.each([
   ['Fix\n\nApproved-by: B\n\nSee merge request a!1', ['B']],
   ['Fix (#2)\n\n* First\n\nReviewed-by: A\n\n* Second\n', []],
   ['Approved-by: A', []],
+  ['Fix\n\nApproved-by: A\n(cherry picked from commit abc)', []],
 ])('%j has the approvers %j', (message, approvers) => {
   expect(approversIn(message)).toEqual(approvers);
 });
@@ -42,6 +43,8 @@ it.each([
   ['A. Okafor <ADA@example.com>', 'self-approved'],
   ['ada-o', 'self-approved'],
   ['Ann Lee', 'self-approved'],
+  ['Bob\nCo-authored-by: Bob <bob@example.com>', 'self-approved'],
+  ['helper[bot]', 'automated'],
   ['Ann <7+ann@users.noreply.github.com>\nReviewed-by: Ada', 'self-approved'],
   ['Ann Lee\nReviewed-by: Bob', undefined],
 ])('a grant by Ada to Ann that %j approved is marked %s', async (approver, mark) => {
@@ -67,6 +70,16 @@ it.each([
     [approver],
     mark,
   ]);
+});
+
+it('counts whoever merges as an author once they add something in the merge itself', async () => {
+  const space = withCommits([declaring([])]);
+  space.git('switch', '-c', 'side');
+  space.git('commit', '--allow-empty', '--author=Bob <bob@example.com>', '-m', 'Nothing');
+  space.git('switch', 'main');
+  space.git('merge', '--no-ff', '--no-commit', 'side');
+  space.write(declaring([VIEW]).files).commit('Merge\n\nApproved-by: Test <test@example.com>');
+  expect((await grantIn(space)).mark).toBe('self-approved');
 });
 
 /** Serves these routes of a project to one token, and pages its lists. */
@@ -147,6 +160,16 @@ describe('--approvals on GitHub', () => {
     });
     const event = await grantIn(space, ' --approvals', options);
     expect([event.approvers, event.mark]).toEqual([approvers, mark]);
+  });
+
+  it('labels someone whom only a trailer names, and drops one who asked for changes', async () => {
+    const space = granted('Grant\n\nReviewed-by: Bob <bob@example.com>\nReviewed-by: Cy');
+    const routes = {
+      [`/commits/${space.ids[1]}/pulls`]: [pull(space.ids[1])],
+      '/pulls/7/reviews': [review('bob', 'CHANGES_REQUESTED')],
+    };
+    const { stdout } = await space.run(`log ${ANN} --approvals`, await forge('github', routes));
+    expect(stdout).toContain('approved by Cy (only in a trailer)\n');
   });
 
   it.each([

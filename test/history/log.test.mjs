@@ -43,13 +43,13 @@ describe('gains and losses', () => {
       declaring([person('ann', { left: '2026-03-20' }), VIEW, until('2026-03-09')]),
       { files: { 'README.md': 'Hello' } },
     ]);
-    const { events, extensions } = (await space.json('log')).json;
+    const { events, renewals } = (await space.json('log')).json;
     expect(told(events).slice(2)).toEqual([
       '03-10T00:00 remove user:bob viewer:org expiry',
       '03-20T00:00 remove user:ann viewer:org left',
     ]);
     expect(events.slice(0, 2).map(({ commit }) => commit)).toEqual([space.ids[2], space.ids[1]]);
-    expect(extensions).toMatchObject([
+    expect(renewals).toMatchObject([
       { member: BOB, commit: space.ids[1], expires: day(10, '00:00:00'), mark: 'unapproved' },
     ]);
     expect(await eventsOf(space, '--now 2026-03-15')).toHaveLength(3);
@@ -134,6 +134,34 @@ describe('the filters', () => {
     expect([grants(byCommit, 'held'), byCommit.json.events.length]).toEqual([['admin:org', 'operator:service:*'], 2]);
   });
 
+  it('keep only what makes an admin with --admins', async () => {
+    expect(grants(await space().json('log --admins --resource service:api'))).toEqual([
+      'admin:org',
+      'admin:service:api',
+    ]);
+  });
+
+  const role = (...permissions) => document('Role', 'r', { permissions });
+  const short = policy('p', ANN, 'r:org', { expires: '2026-03-30' });
+  it.each([
+    ['extend', [role('view'), policy('p', ANN, 'r:org')]],
+    ['edit', [role('view', 'manage-access'), short]],
+    ['regrant', [role('view'), short, policy('copy', ANN, 'r:org', { expires: '2026-03-30' })]],
+  ])("do not pass off an unapproved %s under the first grant's approval", async (action, documents) => {
+    const space = withCommits([
+      declaring([role('view'), short], { message: 'Grant\n\nApproved-by: Bob' }),
+      declaring(documents),
+    ]);
+    const { json } = await space.json(`log ${ANN} --since 2026-03-10`);
+    expect([json.held, violations('log', json)]).toMatchObject([
+      [{ approvers: ['Bob'], mark: 'unapproved', later: [{ action, commit: space.ids[1] }] }],
+      [],
+    ]);
+    expect((await space.run('log --since 2026-03-10')).stdout).toMatch(
+      new RegExp(`${space.ids[1].slice(0, 7)}.*not approved`),
+    );
+  });
+
   it('do not count as held what ended as the period began', async () => {
     const ended = withCommits([declaring([policy('p', ANN, 'viewer:org', { expires: '2026-03-04' })])]);
     expect(grants(await ended.json('log --since 2026-03-05'), 'held')).toEqual(['admin:org']);
@@ -142,6 +170,9 @@ describe('the filters', () => {
   it.each([
     ['user:anne@example.com', 0, 'UnknownMember'],
     ['--resource service:apu', 0, 'UnknownResource'],
+    ['--resource service:a', 0, 'UnknownResource'],
+    ['--since 2026-01-01', 0, 'BeforeHistory'],
+    ['--until 2026-01-01', 1, 'BeforeHistory'],
     ['--resource servce:api', 1, 'UnknownType'],
     ['ann', 1, 'InvalidMember'],
     ['--since 03/04/2026', 1, 'InvalidDate'],
@@ -160,6 +191,21 @@ describe('history', () => {
     expect([await eventsOf(space), (await space.json('compile --at 2026-03-05')).codes]).toEqual([
       ['03-09T10:00 add user:ann viewer:org commit'],
       ['BeforeHistory'],
+    ]);
+  });
+
+  it('warns where main was merged into the line, and where a file was emptied', async () => {
+    const space = withCommits([
+      { files: { ...CONFIG, 'policies/o.yaml': yaml(OWNERS), 'policies/v.yaml': yaml(VIEW) } },
+    ]);
+    space.git('branch', 'side');
+    space.write({ 'policies/v.yaml': '' }).commit();
+    const emptied = await space.json('log', { now: () => new Date() });
+    space.git('switch', 'side');
+    space.git('merge', '--no-ff', '--no-edit', 'main');
+    expect([emptied.codes, (await space.json('log', { now: () => new Date() })).codes]).toEqual([
+      ['EmptyFile'],
+      ['BackwardMerge', 'EmptyFile'],
     ]);
   });
 
@@ -184,8 +230,10 @@ describe('history', () => {
     expect([codes, json.gaps, json.events[0].afterGap]).toMatchObject([
       ['HistoryGap'],
       [{ from: day(2), to: day(5), commits: space.ids.slice(1, 4) }],
-      true,
+      space.ids.slice(1, 4),
     ]);
+    const after = (await space.json('log --since 2026-03-20')).json;
+    expect([after.held.find(({ member }) => member === BOB).mark, after.gaps.length]).toEqual(['unattributed', 1]);
     expect((await space.run('log --format csv')).stdout).toMatch(/^2026-03-02T10:00:00Z,gap,/m);
   });
 
@@ -256,7 +304,8 @@ describe('history', () => {
       day(2),
     ]);
     expect(json.held.map(({ commit, mark }) => commit ?? mark)).toEqual([undefined, undefined]);
-    expect((await full.json('compile -C clone --at 2026-03-01')).codes).toEqual(['ShallowClone']);
+    for (const line of ['compile --at', 'log --until'])
+      expect((await full.json(`${line} 2026-03-01 -C clone`)).code).toBe(1);
   });
 
   it('is an error without a repository or a commit', async () => {
@@ -285,8 +334,8 @@ it('starts as many git processes for 60 commits as for 3, whatever the settings 
     return [json.events.length, space.read('calls').trim().split('\n').length];
   }
   expect([await run(3), await run(60)]).toEqual([
-    [6, 4],
-    [120, 4],
+    [6, 5],
+    [120, 5],
   ]);
 });
 

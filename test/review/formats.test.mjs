@@ -38,7 +38,7 @@ it('keeps names as text in CSV and Markdown', async () => {
   const rows = (await hostile().run('report --remote --format markdown')).stdout
     .split('\n')
     .filter((line) => line.includes('`viewer`'));
-  expect(rows.map((row) => row.split('|').length)).toEqual([8, 8, 8, 8]);
+  expect(rows.map((row) => row.split('|').length)).toEqual(Array(6).fill(8));
   expect(rows.join()).not.toMatch(/[<>[\]]|@everyone/);
 });
 
@@ -59,7 +59,7 @@ it.each(['text', 'markdown', 'csv', 'html'])('%s says what the review was made f
 it('puts leavers and accounts that belong to nobody first', async () => {
   const space = untidyCompany();
   expect((await space.run('report --remote --format markdown')).stdout).toMatch(
-    /^[^#]*# Access review[^#]*## Leavers[^#]*person:lee[^#]*## Accounts that belong to nobody[^#]*user:jo[^#]*## Admins/,
+    /^[^#]*# Access review[^#]*## Leavers[^#]*person:lee[^#]*## Accounts that belong to nobody[^#]*user:jo[^]*## Admins/,
   );
   const { code, platform } = (await space.json('report --remote')).json.systems;
   expect([code.nobodys, platform.leavers, violations('report', code)]).toMatchObject([
@@ -105,4 +105,23 @@ it('shows what changed since a commit, also what is not committed, and stops at 
     /^user:bob.*gained.*#4.*not approved[^]*^user:ann.*,not held,.*lost/m,
   );
   expect((await space.json('report --since HEAD~2 --at HEAD~1')).json.changes.events).toHaveLength(1);
+});
+
+it('says on which day it was really made, whatever --now says', async () => {
+  const { stdout } = await marked().run('report --now 2026-03-15 --format csv');
+  expect(stdout).toMatch(/,2026-06-01,.*made on 2026-06-01, from the policies of that day/);
+});
+
+it("marks live access that has expired or that no policy grants, and a service's account that is nobody's", async () => {
+  const documents = [
+    OWNERS,
+    policy('old', ANN, 'admin:service:api', { expires: '2026-03-01' }),
+    { kind: 'Person', metadata: { name: 'x' }, spec: {} },
+  ];
+  const live = [ROOT_ADMIN, bind(ANN, ['admin:service:api', 'viewer:org']), bind('service-user:door', 'admin:org')];
+  const { rows, nobodys } = (await repository(documents, live).json('report --remote')).json;
+  expect([rows.map(({ finding }) => finding), nobodys]).toEqual([
+    ['not granted', 'not granted', 'expired', undefined],
+    ['service-user:door'],
+  ]);
 });

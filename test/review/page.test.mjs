@@ -3,7 +3,9 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { fixture } from '../support/cli.mjs';
 import { ANN, bind, BOB, CY, OWNERS, policy, repository, ROOT_ADMIN, ROOT_USER, users } from '../support/documents.mjs';
+import { declaring, withCommits } from '../support/history.mjs';
 import { untidyCompany } from '../support/review.mjs';
 
 const BROWSER = (process.env.PATH ?? '')
@@ -67,6 +69,36 @@ describe.skipIf(!BROWSER)('the page, in Chromium', () => {
     expect(page.noise).toEqual([]);
   });
 
+  it('finds the changes on a resource that nobody holds any more, and who approved what is held', async () => {
+    const grants = [
+      policy('a', ANN, 'admin:service:api'),
+      policy('b', BOB, 'admin:service:*'),
+      policy('c', CY, 'admin:service:web'),
+    ];
+    const space = withCommits([
+      declaring([], { message: 'Start\n\nApproved-by: Lee' }),
+      declaring(grants),
+      declaring([]),
+    ]);
+    const page = await open(space, ' --since 2026-03-02');
+    await page.check('#detail');
+    expect(await page.textContent('tbody')).toContain('approved by Lee');
+    await page.click('#changes + span');
+    await page.fill('#search', 'service:api');
+    expect((await page.texts('.label')).sort()).toEqual([
+      `gained ${ANN}`,
+      `gained ${BOB}`,
+      `lost ${ANN}`,
+      `lost ${BOB}`,
+    ]);
+  });
+
+  it('finds the admins of a path that no rule names', async () => {
+    const page = await open(fixture('cycloid'));
+    await page.fill('#search', 'organization:acme:credential:db-prod');
+    expect(await page.names()).toContain('user:ada@example.com');
+  });
+
   it('works by keyboard', async () => {
     const page = await open(services());
     for (const key of ['Tab', 'Tab', 'ArrowRight', 'Tab']) await page.keyboard.press(key);
@@ -105,6 +137,6 @@ describe.skipIf(!BROWSER)('the page, in Chromium', () => {
   it('loads nothing, and keeps names as text', async () => {
     const hostile = 'user:</script><img src=x onerror=alert(1)>';
     const page = await open(repository([OWNERS], [ROOT_ADMIN, bind(hostile, 'viewer:org')]), ' --remote');
-    expect([await page.names(), await page.locator('img').count(), page.noise]).toEqual([[ROOT_USER, hostile], 0, []]);
+    expect([await page.names(), await page.locator('img').count(), page.noise]).toEqual([[hostile, ROOT_USER], 0, []]);
   });
 });

@@ -69,7 +69,7 @@ function answererOf(system: System, live: Snapshot | undefined): Answerer {
 
 /** Only today's configuration says where a system is: an old address may have been given up. Without one, the roles are not known. */
 async function openSourcesAt(context: Context, at: string, offline: boolean): Promise<Sources> {
-  const { repository, commit } = await (await import('./past')).openPast(context, at);
+  const { repository, commit, doubts } = await (await import('./past')).openPast(context, at);
   async function open(system: System): Promise<Answerer> {
     if (!system.model.liveRoles || !system.provider) return answererOf(system, undefined);
     const checkout = offline ? undefined : await openCheckout(context);
@@ -79,7 +79,7 @@ async function openSourcesAt(context: Context, at: string, offline: boolean): Pr
     context.notice(`What the backend's own roles allow is as it is today${system.named ? ` in ${system.name}` : ''}.`);
     return answererOf(system, await liveReader(context, checkout)(today));
   }
-  return { repository, commit, fromPolicies: true, open };
+  return { repository, commit, fromPolicies: true, open: async (system) => ({ ...(await open(system)), doubts }) };
 }
 
 /**

@@ -1,7 +1,8 @@
 import { count, number } from '../../core/text';
 import type { Forge } from '../../history/consent';
 import { chronicleOf } from '../../history/chronicle';
-import { doubtsAbout, type History } from '../../history/history';
+import { doubtsAbout } from '../../history/doubts';
+import type { History } from '../../history/history';
 import { makeLog, type Log, type LogQuery } from '../../history/log';
 import type { Repository } from '../../repository/load';
 import type { Context } from './context';
@@ -58,11 +59,19 @@ export async function readLog(context: Context, history: History, request: LogRe
     [...known].map((name) => ({ name })),
   ).map(({ name }) => name);
   const log = await makeLog(history, chronicle, { ...request, systems, forge });
-  return { ...log, diagnostics: [...doubtsAbout(history, +context.io.now()), ...log.diagnostics] };
+  return {
+    ...log,
+    diagnostics: [
+      ...doubtsAbout(history, +context.io.now(), request.since?.time, request.until?.time),
+      ...log.diagnostics,
+    ],
+  };
 }
 
 /** The flags that narrowed an answer, as they were written. */
-export const filtersIn = (context: Context, flags: Record<string, string | undefined>): string[] => [
+export const filtersIn = (context: Context, flags: Record<string, string | boolean | undefined>): string[] => [
   ...context.systems.map((name) => `--system ${name}`),
-  ...Object.entries(flags).flatMap(([flag, value]) => (value === undefined ? [] : `--${flag} ${value}`)),
+  ...Object.entries(flags).flatMap(([flag, value]) =>
+    !value ? [] : value === true ? `--${flag}` : `--${flag} ${value}`,
+  ),
 ];

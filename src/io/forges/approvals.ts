@@ -33,7 +33,11 @@ interface Routes {
   sign: string;
   requestsOf: (commit: string) => string;
   request: (number: number) => string;
-  approvals: (reader: Reader, path: string, request: Request) => Promise<MergedRequest['approvals']>;
+  approvals: (
+    reader: Reader,
+    path: string,
+    request: Request,
+  ) => Promise<Pick<MergedRequest, 'approvals' | 'dissenters'>>;
 }
 
 const [PAGE_SIZE, MOST_PAGES, AT_ONCE] = [100, 100, 4];
@@ -74,15 +78,20 @@ const ROUTES: Record<Project['forge'], Routes> = {
     requestsOf: (commit) => `/commits/${commit}/pulls`,
     request: (number) => `/pulls/${number}`,
     async approvals({ list }, path, request) {
-      const verdicts = (await list<Review>(`${path}/reviews`)).filter(
+      const reviews = await list<Review>(`${path}/reviews`);
+      const verdicts = reviews.filter(
         ({ state = '', submitted_at }) => VERDICTS.includes(state) && !isAfter(submitted_at, request),
       );
-      const last = new Map(verdicts.map((review) => [loginOf(review.user) ?? 'ghost', review]));
+      const reviewer = ({ user }: Review) => loginOf(user) ?? 'ghost';
+      const standing = [...new Map(verdicts.map((review) => [reviewer(review), review])).values()].filter(
+        ({ state }) => state === 'APPROVED',
+      );
       const isOutdated = ({ commit_id }: Review) =>
         commit_id !== undefined && commit_id !== (request.head?.sha ?? commit_id);
-      return [...last].flatMap(([login, review]) =>
-        review.state === 'APPROVED' ? { login, outdated: isOutdated(review) } : [],
-      );
+      return {
+        approvals: standing.map((review) => ({ login: reviewer(review), outdated: isOutdated(review) })),
+        dissenters: reviews.map(reviewer).filter((login) => !standing.some((review) => reviewer(review) === login)),
+      };
     },
   },
   gitlab: {
@@ -92,7 +101,7 @@ const ROUTES: Record<Project['forge'], Routes> = {
     async approvals({ one }, path, request) {
       const state = await one<{ approved_by?: { user?: Account; approved_at?: string }[] }>(`${path}/approvals`);
       const standing = (state?.approved_by ?? []).filter(({ approved_at }) => !isAfter(approved_at, request));
-      return standing.map(({ user }) => ({ login: loginOf(user) ?? 'ghost' }));
+      return { approvals: standing.map(({ user }) => ({ login: loginOf(user) ?? 'ghost' })) };
     },
   },
 };
@@ -130,8 +139,8 @@ export async function mergedRequests(
 
   async function describe(request: Request): Promise<MergedRequest> {
     const number = (request.iid ?? request.number)!;
-    const approvals = await routes.approvals(reader, project.path + routes.request(number), request);
-    return { name: routes.sign + number, author: loginOf(request.user ?? request.author), approvals };
+    const verdicts = await routes.approvals(reader, project.path + routes.request(number), request);
+    return { name: routes.sign + number, author: loginOf(request.user ?? request.author), ...verdicts };
   }
 
   const [found, queue] = [new Map<string, MergedRequest>(), [...commits]];

@@ -1,11 +1,12 @@
-import { append, ensure, groupBy } from '../../core/collections';
-import type { LogEvent } from '../../history/log';
+import { append, ensure, groupBy, memoize } from '../../core/collections';
+import { glob } from '../../core/pattern';
+import type { LogEvent } from '../../history/event';
 import type { Reach } from '../../review/reach';
 import type { Review, SystemReview } from '../../review/review';
 import type { Row } from '../../review/rows';
 import { csvTable } from '../escape';
-import { ACTIONS, creditOf, commitOf, detailsOf, MARKS } from '../log';
-import { factsOf, headline, policiesOf } from './facts';
+import { storyOf } from '../log/words';
+import { factsOf, headline, policiesOf, throughOf } from './facts';
 
 type Cells = Record<string, string | undefined>;
 
@@ -33,16 +34,19 @@ function coveredBy(reach: Reach[]): Map<Row, string[]> {
 const listed = (names: string[] = []): string =>
   names.slice(0, MOST_COVERED).join(' ') + (names.length > MOST_COVERED ? ' and more: use --resource' : '');
 
+const yes = (flag: boolean | undefined) => (flag ? 'yes' : '');
+const told = (story: LogEvent[] = []) => story.map(storyOf).join(' | ');
+
 function rowsOf(system: SystemReview): Cells[] {
   const covered = coveredBy(system.reach);
   const findings = new Map([
     ...system.nobodys.map((member) => [member, 'belongs to nobody'] as const),
     ...system.leavers.map(({ member }) => [member, 'leaver'] as const),
   ]);
-  const yes = (flag: boolean | undefined) => (flag ? 'yes' : '');
   return system.rows.map((row) => ({
-    ...{ member: row.member, role: row.role, resource: row.resource, through: row.through.join(' > ') },
+    ...{ member: row.member, role: row.role, resource: row.resource, through: throughOf(row).join(' > ') },
     policies: policiesOf(row),
+    change: told(system.stories?.of(row)),
     lines: row.sources.map(({ file, line }) => `${file}:${line}`).join(' '),
     ...{ admin: yes(row.admin), wildcard: yes(row.wildcard), expires: row.expires, state: row.state },
     ...{
@@ -51,42 +55,40 @@ function rowsOf(system: SystemReview): Cells[] {
       resource_admin: yes(row.resourceAdmin),
       covers: listed(covered.get(row)),
     },
-    ...{ finding: findings.get(row.member), left_alone: row.leftAlone, source: system.source, read_at: system.readAt },
+    ...{
+      finding: findings.get(row.member) ?? row.finding,
+      left_alone: row.leftAlone,
+      source: system.source,
+      read_at: system.readAt,
+    },
   }));
 }
 
-function describe(event: LogEvent): string {
-  const credit = event.commit ? `${commitOf(event)} ${creditOf(event)}` : 'not committed';
-  return [`${ACTIONS[event.action]} ${event.time}`, ...detailsOf(event), credit, event.mark ? MARKS[event.mark] : []]
-    .flat()
-    .join(', ');
-}
-
-/** Each row gets what happened to it. What is no longer held gets a row of its own, whose state says so. */
-function withChanges(rows: Cells[], events: LogEvent[], named: boolean): Cells[] {
-  const keyOf = (system: string | undefined, member: string | undefined, grant: string) =>
-    [named && system, member, grant].join('\n');
-  const byGrant = groupBy(events, ({ system, member, grant }) => keyOf(system, member, grant));
-  const keyed = rows.map((row) => ({ row, key: keyOf(row.system, row.member, `${row.role}:${row.resource}`) }));
-  const [present, story] = [
-    new Set(keyed.map(({ key }) => key)),
-    (key: string) => byGrant.get(key)?.map(describe).join(' | '),
-  ];
-  const gone = [...byGrant].filter(([key]) => !present.has(key));
-  return [
-    ...keyed.map(({ row, key }) => ({ ...row, change: story(key) })),
-    ...gone.map(([key, [event]]) => {
-      const { member, role, resource, system, person } = event!;
-      return { member, role, resource, system, person, state: 'not held', change: story(key), source: 'the policies' };
-    }),
-  ];
+/** What is no longer held gets a row of its own, whose state says so. */
+function endedRowsOf({ name, root, reach, stories }: SystemReview): Cells[] {
+  const coveredFrom = memoize((held: string) => {
+    const matches = glob(held);
+    const below = reach.filter(
+      ({ resource, covering }) => resource !== held && (covering.includes(held) || matches(resource)),
+    );
+    return listed(below.map(({ resource }) => resource));
+  });
+  return (stories?.ended ?? []).map((story) => {
+    const { member, person, role, resource, via, admin } = story.at(-1)!;
+    return {
+      ...{ member, role, resource, through: via, system: name, person, state: 'not held', source: 'the policies' },
+      ...{
+        [resource === root ? 'admin' : 'resource_admin']: yes(admin),
+        covers: coveredFrom(resource),
+        change: told(story),
+      },
+    };
+  });
 }
 
 /** The first row also holds what is said of the whole review. */
 export function reportCsv(review: Review): string {
-  const held = review.systems.flatMap(rowsOf);
-  const named = review.systems.some(({ name }) => name);
-  const rows = review.changes ? withChanges(held, review.changes.events, named) : held;
+  const rows = [...review.systems.flatMap(rowsOf), ...review.systems.flatMap(endedRowsOf)];
   const head = [...FIRST, ...['system', 'person'].filter((key) => rows.some((row) => row.system ?? row[key])), ...LAST];
   const about = [
     headline(review),
@@ -96,7 +98,7 @@ export function reportCsv(review: Review): string {
     const cells: Cells = {
       ...row,
       commit: review.commit,
-      read_at: row.read_at ?? review.generated,
+      read_at: row.read_at ?? review.madeOn ?? review.generated,
       about: at === 0 ? about : '',
     };
     return head.map((key) => cells[key] ?? '');

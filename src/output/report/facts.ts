@@ -3,7 +3,7 @@ import { compare, count, number, some } from '../../core/text';
 import type { LeftAloneReason } from '../../plan/plan';
 import type { Review, SystemReview } from '../../review/review';
 import type { Row } from '../../review/rows';
-import { tallyOf } from '../log';
+import { tallyOf } from '../log/words';
 import { REASONS } from '../plan-words';
 
 /** A row, with the system that it is of. */
@@ -19,7 +19,12 @@ export const whoOf = ({ system, person, member }: Placed): string => (system && 
 export const inSystem = (name: string, system: string | undefined): string => (system ? `${name} in ${system}` : name);
 export const byPerson = (rows: Placed[]): Placed[] => rows.toSorted((a, b) => compare(whoOf(a), whoOf(b)));
 
-export const marksOn = ({ admin, resourceAdmin, wildcard, expires, state, leftAlone, added }: Row): string[] =>
+export const FINDINGS = { expired: 'has expired', 'not granted': 'no policy grants it' };
+
+/** With the team that a policy names, where the backend knows only its people. */
+export const throughOf = ({ team, through }: Row): string[] => (team ? [team] : through);
+
+export const marksOn = ({ admin, resourceAdmin, wildcard, expires, state, leftAlone, finding, added }: Row): string[] =>
   [
     admin && 'admin',
     resourceAdmin && 'admin of the resource',
@@ -27,6 +32,7 @@ export const marksOn = ({ admin, resourceAdmin, wildcard, expires, state, leftAl
     expires && `expires ${expires}`,
     state,
     leftAlone && `left alone (${REASONS[leftAlone]})`,
+    finding && FINDINGS[finding],
     added && `added ${added}`,
   ].filter((mark) => typeof mark === 'string');
 
@@ -58,6 +64,12 @@ export function headline(review: Review): string {
       members(({ expires }) => expires),
       'member',
     )} with expiring access`,
+    rows.some(({ finding }) => finding)
+      ? `${count(
+          members(({ finding }) => finding),
+          'member',
+        )} with access that no policy grants`
+      : [],
     leavers > 0 ? `${count(leavers, 'leaver')} with access` : [],
     nobodys > 0 ? count(nobodys, 'account that belongs to nobody', 'accounts that belong to nobody') : [],
   ]
@@ -80,6 +92,12 @@ function commitOf({ commit, uncommitted }: Review): string {
   return uncommitted.length > 0 ? `${commit}, with uncommitted changes to ${some(uncommitted)}` : commit;
 }
 
+function timeOf({ generated, madeOn, asOf, filters }: Review): string {
+  if (filters.some((filter) => filter.startsWith('--at')))
+    return `made ${madeOn ? `on ${madeOn}` : `at ${generated}`}, as of ${asOf}`;
+  return madeOn ? `made on ${madeOn}, from the policies of that day. Only expiry is judged as of ${asOf}` : generated;
+}
+
 function leftAloneIn({ systems, isLive }: Review): string[] {
   const reasons = ({ leftAlone }: SystemReview) =>
     Object.entries(leftAlone).map(([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`);
@@ -98,12 +116,12 @@ export const notReadIn = ({ systems, unread, isLive, changes }: Review): string[
 
 /** What makes a review evidence, in the same words for every format. */
 export function factsOf(review: Review): [label: string, lines: string[]][] {
-  const { generated, asOf, filters, changes } = review;
+  const { filters, changes } = review;
   const orNone = (lines: string[], none = 'nothing') => (lines.length > 0 ? lines : [none]);
   const facts: [string, string[]][] = [
     ['Source', orNone(sourcesOf(review))],
     ['Commit', [commitOf(review)]],
-    ['Time', [generated === asOf ? generated : `made at ${generated}, as of ${asOf}`]],
+    ['Time', [timeOf(review)]],
     ['Filters', [filters.join(' ') || 'none']],
     ['Left alone', orNone(leftAloneIn(review))],
     ['Not read', orNone(notReadIn(review))],

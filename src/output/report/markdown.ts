@@ -1,9 +1,20 @@
 import { number } from '../../core/text';
 import type { Review } from '../../review/review';
 import { markdown, markdownName, markdownTable } from '../escape';
-import { eventsTable } from '../log';
+import { eventsTable } from '../log/tables';
 import { blocks } from '../paint';
-import { allRows, byPerson, factsOf, headline, inSystem, marksOn, policiesOf, whoOf, type Placed } from './facts';
+import {
+  allRows,
+  byPerson,
+  factsOf,
+  headline,
+  inSystem,
+  marksOn,
+  policiesOf,
+  throughOf,
+  whoOf,
+  type Placed,
+} from './facts';
 
 const section = (title: string, head: string[], rows: string[][]) => [
   `## ${title}`,
@@ -14,7 +25,7 @@ const section = (title: string, head: string[], rows: string[][]) => [
 function accessSection(title: string, rows: Placed[]): string[] {
   const cells = rows.map((row) => [
     ...[whoOf(row), row.role, inSystem(row.resource, row.system)].map(markdownName),
-    (row.team ? [row.team] : row.through).map(markdownName).join(' → '),
+    throughOf(row).map(markdownName).join(' → '),
     markdown(policiesOf(row)),
     marksOn(row).join(', '),
   ]);
@@ -34,9 +45,9 @@ function leaversSection({ systems }: Review): string[] {
 function resourcesSection({ systems }: Review): string[] {
   const cells = systems.flatMap(({ name, resources }) =>
     resources
-      .filter(({ holders }) => holders > 0)
-      .map(({ resource, unnamed, holders, permissions, admins }) => [
-        markdownName(inSystem(resource, name)) + (unnamed ? ' (any other)' : ''),
+      .filter(({ holders, unnamed }) => holders > 0 && !unnamed)
+      .map(({ resource, holders, permissions, admins }) => [
+        markdownName(inSystem(resource, name)),
         number(holders),
         markdown(
           Object.entries(permissions)
@@ -64,12 +75,15 @@ export function reportMarkdown(review: Review): string {
     factsOf(review).flatMap(([label, lines]) => lines.map((line) => `- **${label}:** ${markdown(line)}`)),
     people.size > 0 && isLive && leaversSection(review),
     people.size > 0 &&
+      isLive &&
       where('Accounts that belong to nobody', ({ member, system }) => nobodys.has(inSystem(member, system))),
+    isLive && where('Access that no policy grants', ({ finding }) => finding),
     changes && [`## Changes since ${changes.since}`, '', ...eventsTable(changes.events)],
     where('Admins', ({ admin }) => admin),
     where('Wildcards', ({ wildcard }) => wildcard),
     where('Expiring access', ({ expires }) => expires),
     resourcesSection(review),
     accessSection('All access', rows),
+    changes && [`## Held at ${changes.since}, and who approved it`, '', ...eventsTable(changes.held!, true)],
   );
 }

@@ -3,12 +3,15 @@ import { describeDeparture, departureOf, hasLeft } from '../../repository/people
 import type { Holder } from '../../review/reach';
 import type { Review, SystemReview } from '../../review/review';
 import { isSeat, type Row } from '../../review/rows';
-import { ACTIONS, creditOf, detailsOf, MARKS, readable, titleOf } from '../log';
+import { ACTIONS, creditOf, detailsOf, MARKS, readable, storyOf, titleOf } from '../log/words';
 import { REASONS } from '../plan-words';
+import { FINDINGS, throughOf } from './facts';
 
-const describeRow = (row: Row) => ({
+const describeRow = (row: Row, stories: SystemReview['stories']) => ({
   ...row,
-  through: row.team ? [row.team] : row.through,
+  through: throughOf(row),
+  story: stories?.of(row).map(storyOf),
+  finding: row.finding && FINDINGS[row.finding],
   sources: row.sources.map(({ policy, file, line }) => `${policy} (${file}:${line})`),
   seat: isSeat(row),
   expires: row.expires && readable(row.expires),
@@ -17,7 +20,7 @@ const describeRow = (row: Row) => ({
 });
 
 /** Rows, lists of permissions and shared lists of holders each travel once, and are named by their position. */
-function describeSystem({ name, root, paths, rows, reach, leavers, nobodys }: SystemReview) {
+function describeSystem({ name, root, paths, rows, reach, leavers, nobodys, stories }: SystemReview) {
   const positions = new Map(rows.map((row, at) => [row, at]));
   const [permissions, lists] = [new Map<string, number>(), new Map<Holder[], number>()];
   const pack = (holder: Holder) => [
@@ -26,9 +29,10 @@ function describeSystem({ name, root, paths, rows, reach, leavers, nobodys }: Sy
     Number(holder.admin),
     ...holder.rows.flatMap((row) => positions.get(row) ?? []),
   ];
-  const resources = reach.map(({ resource, unnamed, own, above }) => ({
+  const resources = reach.map(({ resource, unnamed, covering, own, above }) => ({
     resource,
     unnamed,
+    covering: stories && covering,
     own: own.map(pack),
     above: ensure(lists, above, () => lists.size),
   }));
@@ -37,7 +41,7 @@ function describeSystem({ name, root, paths, rows, reach, leavers, nobodys }: Sy
     name,
     root,
     paths,
-    rows: rows.map(describeRow),
+    rows: rows.map((row) => describeRow(row, stories)),
     resources,
     shared,
     permissions: [...permissions.keys()],
@@ -58,7 +62,8 @@ function powerOfRoles({ systems }: Review): [string, number][] {
 /** All that the page's script is given. */
 export function pageData(review: Review) {
   const { systems, people, changes, asOf } = review;
-  const shown = new Set(systems.flatMap(({ rows, leavers }) => [...rows, ...leavers].map(({ person }) => person)));
+  const mentions = [...systems.flatMap(({ rows, leavers }) => [...rows, ...leavers]), ...(changes?.events ?? [])];
+  const shown = new Set(mentions.map(({ person }) => person));
   const known = [...people].filter(([key]) => shown.has(key));
   return {
     systems: systems.map(describeSystem),

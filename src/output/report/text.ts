@@ -1,12 +1,12 @@
 import { printable } from '../../core/text';
 import type { Review } from '../../review/review';
-import { changesText } from '../log';
+import { changesText } from '../log/text';
 import { blocks, PLAIN } from '../paint';
-import { allRows, byPerson, factsOf, headline, inSystem, marksOn, whoOf, type Placed } from './facts';
+import { allRows, byPerson, factsOf, headline, inSystem, marksOn, throughOf, whoOf, type Placed } from './facts';
 
 function lineOf(row: Placed): string {
   const grant = inSystem(`${row.role}:${row.resource}`, row.system);
-  return [whoOf(row), grant, ...row.through.map((team) => `through ${team}`), marksOn(row).join(', ')]
+  return [whoOf(row), grant, ...throughOf(row).map((team) => `through ${team}`), marksOn(row).join(', ')]
     .join('  ')
     .trimEnd();
 }

@@ -1,7 +1,9 @@
 import type { View } from '../../access/duties';
 import { heldBy } from '../../access/state/state';
-import { nameOf, seatOf } from '../../core/binding';
+import { isPerson, isTeam, nameOf, seatOf } from '../../core/binding';
+import { lazy } from '../../core/collections';
 import { some } from '../../core/text';
+import { namedMembers } from '../../repository/documents/documents';
 import { personOf } from '../../repository/people/accounts';
 import {
   departureOf,
@@ -101,4 +103,12 @@ export function blindSpots({ system, evaluator }: View): string[] {
   return teams.length > 0
     ? [`the members of ${some(teams)} cannot be listed, so it is not known whether a leaver is among them`]
     : [];
+}
+
+/** Those of some members who are nobody's account and whom no policy names. They have been offboarded by deleting them. */
+export function deletedAmong({ accounts, documents }: System, members: string[]): string[] {
+  const named = lazy(() => namedMembers(documents));
+  return members.filter(
+    (member) => !isTeam(member) && !isPerson(member) && !accounts.holders.has(member) && !named().has(member),
+  );
 }

@@ -2,15 +2,15 @@ import type { View } from '../../access/duties';
 import { knownMembers } from '../../access/known-names';
 import { parseMember, parseName } from '../../access/queries';
 import { memberSlips } from '../../access/slips';
-import { isPerson, isTeam } from '../../core/binding';
+import { isPerson } from '../../core/binding';
 import { sortedUnique } from '../../core/collections';
 import { collect, warning, type Diagnostic } from '../../core/diagnostic';
 import { compare, some } from '../../core/text';
-import { namedMembers } from '../../repository/documents/documents';
 import { personOf } from '../../repository/people/accounts';
 import { hasLeft, personKey, statesAccount, type People, type Person } from '../../repository/people/person';
 import type { System } from '../../repository/system';
 import type { Finding } from './finding';
+import { deletedAmong } from './leavers';
 
 /** A leaver, and the systems in which nothing could be looked for, since their account there is not known. */
 export interface Leaver {
@@ -47,11 +47,10 @@ export function leaversAmong(people: Person[], systems: System[], now: number): 
 /** Whether someone is to be proved out of a system, a part of which could hold their access and was not seen. */
 export function leavesUnproved({ system, evaluator }: View, names: string[], leavers: Leaver[]): boolean {
   if (!evaluator.state.inventory.partial) return false;
-  const [{ holders }, named] = [system.accounts, namedMembers(system.documents)];
-  const isDeleted = (member: string) =>
-    !isTeam(member) && !isPerson(member) && !holders.has(member) && !named.has(member);
-  const withAccount = new Set([...holders.values()].map(personKey));
-  return leavers.some(({ person }) => withAccount.has(person)) || membersIn(system, names).some(isDeleted);
+  const withAccount = new Set([...system.accounts.holders.values()].map(personKey));
+  return (
+    leavers.some(({ person }) => withAccount.has(person)) || deletedAmong(system, membersIn(system, names)).length > 0
+  );
 }
 
 const lower = (member: string) => member.toLowerCase();

@@ -1,12 +1,11 @@
 import type { View } from '../../access/duties';
-import { isPerson, isTeam } from '../../core/binding';
 import { lazy } from '../../core/collections';
 import { namedMembers } from '../../repository/documents/documents';
 import { describeDeparture } from '../../repository/people/person';
 import { ownership } from '../ownership';
 import { withStatements } from './by-hand';
 import type { Finding, Inspection } from './finding';
-import { heldByLeaver, heldByLookalikes } from './leavers';
+import { deletedAmong, heldByLeaver, heldByLookalikes } from './leavers';
 import { testFindings } from './tests';
 import { heldByOther } from './unexplained';
 
@@ -16,13 +15,11 @@ function inspect(view: View): Inspection {
   return { ...view, whyLeftAlone, named: lazy(() => namedMembers(documents)) };
 }
 
-/** One of `asked` who is nobody's account and whom no policy names has been offboarded by deleting them, and counts as a leaver. */
+/** One of `asked` who has been deleted counts as a leaver. */
 function heldByLeavers(inspection: Inspection, asked: string[]): Finding[] {
-  const { accounts, desired } = inspection.system;
-  const isDeleted = (member: string) =>
-    !isTeam(member) && !isPerson(member) && !accounts.holders.has(member) && !inspection.named().has(member);
+  const { desired } = inspection.system;
   const leavers = new Map([
-    ...asked.filter(isDeleted).map((member) => [member, 'no policy names them'] as const),
+    ...deletedAmong(inspection.system, asked).map((member) => [member, 'no policy names them'] as const),
     ...[...desired.gone].map(([member, departure]) => [member, describeDeparture(departure)] as const),
   ]);
   return [

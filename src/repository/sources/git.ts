@@ -133,6 +133,25 @@ export function openGit(folder: string) {
           return { commit: commit!, parents, author, message: message.join('\n') };
         });
     },
+    /** Those of some merges that have lines in a file of data which none of their parents has there. */
+    async editedMerges(merges: string[]): Promise<Set<string>> {
+      const flags = [
+        '--no-walk',
+        '--stdin',
+        '--cc',
+        '--no-ext-diff',
+        '--no-textconv',
+        '--no-color',
+        '--no-show-signature',
+      ];
+      const paths = ['yaml', 'yml', 'json', 'csv'].map((ending) => `:(icase)*.${ending}`);
+      const log = await gitIn(top, `${merges.join('\n')}\n`)
+        .raw(['log', ...flags, '--format=%x00%H', '--', ...paths])
+        .catch(failed);
+      return new Set(
+        log.split('\0').flatMap((entry) => (/^(\+\+[^+]|--[^-])/m.test(entry) ? entry.split('\n', 1) : [])),
+      );
+    },
     /** From a commit to the working tree. Git sees no rename in a file that it does not track yet. */
     async movesSince(commit: string): Promise<Move[]> {
       const [tracked, untracked] = await Promise.all([

@@ -63,10 +63,14 @@ export function entry(key, summary, details, isOpen) {
 export const originOf = ({ through, sources }) =>
   [through.length > 0 && `through ${through.join(' → ')}`, ...sources].filter(Boolean).join(' · ') || 'no policy';
 
-export const notesOn = ({ expires, state, leftAlone, added }) =>
+export const notesOn = ({ expires, state, leftAlone, finding, added }) =>
   [
+    finding && mark('leaver', finding),
     expires && mark('expires', `until ${expires}`),
     state && mark('state', state),
     leftAlone && mark('state', `left alone: ${leftAlone}`),
     added && mark('added', `added ${added.slice(0, 10)}`),
   ].filter(Boolean);
+
+/** Who granted a row and who approved it, where the review has its history. */
+export const storyOf = ({ story = [] }) => story.map((line) => make('span', 'quiet block', line));

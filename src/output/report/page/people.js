@@ -1,5 +1,5 @@
 import { hasPeople, members } from './data.js';
-import { entry, groupBy, inline, make, mark, notesOn, originOf, table } from './parts.js';
+import { entry, groupBy, inline, make, mark, notesOn, originOf, storyOf, table } from './parts.js';
 import { chip, powerOf } from './roles.js';
 
 const MOST_NAMES = 8;
@@ -8,6 +8,7 @@ const MOST_NAMES = 8;
 const GROUPS = [
   ['Leavers who still hold something', ({ findings }) => findings.length > 0, true],
   ['Accounts that belong to nobody', ({ isNobodys }) => isNobodys, true],
+  ['Access that no policy grants', ({ rows }) => rows.some(({ finding }) => finding), true],
   ['Admins', ({ rows }, query) => rows.some((row) => (query.targets ? query.isAdmin(row) : row.admin))],
   [
     hasPeople ? 'Other people' : 'Other members',
@@ -58,7 +59,7 @@ function details({ rows, findings }) {
   const held = rows.map((row) => [
     row.seat ? row.role : chip(row.role),
     row.resource + where(row),
-    originOf(row),
+    [originOf(row), storyOf(row)],
     notesOn(row),
   ]);
   const left = findings.map((finding) => [finding.grant + where(finding), finding.message, finding.how]);

@@ -1,5 +1,5 @@
 import { holdersOf, nameOf, resources } from './data.js';
-import { count, entry, groupBy, make, mark, notesOn, originOf, table } from './parts.js';
+import { count, entry, groupBy, make, mark, notesOn, originOf, storyOf, table } from './parts.js';
 import { chip, powerOf } from './roles.js';
 
 const [MOST_NAMES, MOST_ON_PAPER] = [20, 100];
@@ -35,7 +35,9 @@ function details(holders) {
   const rows = holders.map(({ member, permissions, admin, rows: held }) => [
     [nameOf(held[0]), admin && mark('admin', 'admin'), held[0].person && make('span', 'quiet block', member)],
     permissions || 'what the role allows',
-    held.map((row) => make('span', 'block', chip(row.role), ` on ${row.resource}, ${originOf(row)}`, notesOn(row))),
+    held.map((row) =>
+      make('span', 'block', chip(row.role), ` on ${row.resource}, ${originOf(row)}`, notesOn(row), storyOf(row)),
+    ),
   ]);
   return make('div', 'body', table(['Member', 'Can', 'Comes from'], rows));
 }

@@ -71,8 +71,8 @@ export function query(text, ticks) {
     covers: (system, held) =>
       !giving ||
       targets.some(
-        ({ resource, system: { name, root } }) =>
-          (!name || name === system) && (held === root || held === resource || matchesPattern(held, resource)),
+        ({ resource, covering, system: { name } }) =>
+          (!name || name === system) && ([resource, ...covering].includes(held) || matchesPattern(held, resource)),
       ),
     isAdmin,
     isTicked,
