@@ -8,8 +8,9 @@ import type { Holding } from './holdings';
 import type { Probe } from './probes';
 import type { Powers } from './roles';
 
-/** A rule with stars stands for many actions. */
-const weightOf = ({ permission }: Probe) => (permission.includes('**') ? 1000 : isPattern(permission) ? 30 : 1);
+/** A rule with stars stands for many actions, unless they are only URLs. */
+const weightOf = ({ permission }: Probe) =>
+  !isPattern(permission) || permission.includes(':/') ? 1 : permission.includes('**') ? 1000 : 30;
 
 const weightIn = (model: Model) =>
   memoize((powers: Powers) => abilitiesOf(model, powers).reduce((sum, probe) => sum + weightOf(probe), 0));

@@ -76,6 +76,9 @@ async function prove(context: Context, live: string | undefined, names: string[]
     systems: seen.map(({ name }) => name),
     unread: failedSystems(attempts).map(({ name }) => name),
     partlyRead: views.filter((view) => leavesUnproved(view, names, leavers)).map(({ system }) => system.name),
+    scoped: views
+      .filter(({ evaluator }) => evaluator.state.inventory.unread.includes('root'))
+      .map(({ system }) => system.name),
     leavers,
     findings: inFindingOrder(names.length > 0 ? findingsAbout(all, names, people, leavers, seen) : all),
     diagnostics: inOrder([...failures(attempts), ...doubts]),

@@ -17,6 +17,8 @@ export interface Proof {
   unread: string[];
   /** Those of the read ones in which a leaver could hold something that was not seen. */
   partlyRead: string[];
+  /** Those that the configuration limits to some of their resources. */
+  scoped: string[];
   /** The people who have left, and whom the result is about. */
   leavers: Leaver[];
   findings: Finding[];
@@ -24,14 +26,16 @@ export interface Proof {
 }
 
 /** Who is proved out, and of where. Those with the same known accounts share a line. */
-function provenLines({ systems, partlyRead, leavers, findings }: Proof): string[] {
+function provenLines({ systems, partlyRead, scoped, leavers, findings }: Proof): string[] {
   const held = new Set(findings.filter(({ code }) => code === 'LeaverHasAccess').map(({ person }) => person));
   const out = leavers.filter(({ person }) => !held.has(person));
   return [...groupBy(out, ({ unknownIn }) => unknownIn.join()).values()].map((alike) => {
     const [{ unknownIn }, many] = [alike[0]!, alike.length > 1];
     const who = alike.length > 3 ? `${number(alike.length)} leavers` : some(alike.map(({ person }) => person));
     const known = systems.filter((name) => !unknownIn.includes(name));
-    const looked = known.filter((name) => !partlyRead.includes(name));
+    const looked = known
+      .filter((name) => !partlyRead.includes(name))
+      .map((name) => (scoped.includes(name) ? `the managed part of ${name}` : name));
     const unproved = known.filter((name) => partlyRead.includes(name));
     const facts = [
       looked.length > 0 &&
@@ -49,7 +53,8 @@ function verdictOf(proof: Proof): string[] {
     unread.length > 0 && `${some(unread)} could not be read`,
     partlyRead.length > 0 && `only a part of ${some(partlyRead)} could be read`,
   ].filter(Boolean);
-  const verdict = `${findings.length > 0 ? count(findings.length, 'finding') : 'No findings'} in ${count(systems.length, 'system')}.`;
+  const limits = proof.scoped.length > 0 ? ` Only the managed part of ${some(proof.scoped)} was read.` : '';
+  const verdict = `${findings.length > 0 ? count(findings.length, 'finding') : 'No findings'} in ${count(systems.length, 'system')}.${limits}`;
   return [
     ...(systems.length > 0 ? provenLines(proof) : []),
     gaps.length > 0 ? `Not verified: ${gaps.join(', and ')}. ${verdict}` : verdict,

@@ -18,6 +18,7 @@ export function offlineSnapshot(base: System | undefined, head: System): Snapsho
     bindings: base ? listBindings(base.desired.bindings, (binding) => binding) : [],
     roles: base && customRoles(base),
     unlistedTeams: [...head.desired.external],
+    unread: head.model.liveRoles ? ['roles'] : undefined,
   };
 }
 

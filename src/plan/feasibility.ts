@@ -13,6 +13,12 @@ import type { Difference } from './diff';
 import type { PlanOptions } from './plan';
 import type { Comparison } from './steps';
 import { hintsFor } from './unknown-hints';
+import { isPattern } from '../core/pattern';
+
+function renameHint(renamed: string, { source, start, end }: Place): string {
+  if (!isPattern(source.text.slice(start, end))) return `it is now called ${renamed}; write that`;
+  return `it is now called ${renamed}, which this does not match; write that in its Resource, and grant it by name if the access is to stay`;
+}
 
 /** Each member, resource and role that the backend does not know, reported once at the first line that names it. */
 function findUnknowns({ desired, before, documents }: Comparison, diagnostics: Diagnostic[]): Map<string, string> {
@@ -33,9 +39,8 @@ function findUnknowns({ desired, before, documents }: Comparison, diagnostics: D
     unknowns.set(key, message);
     if (reported.has(message)) return;
     reported.add(message);
-    const hint = inventory.renamed.has(name)
-      ? `it is now called ${inventory.renamed.get(name)}; write that`
-      : suggest[code](name, resource);
+    const renamed = inventory.renamed.get(name);
+    const hint = renamed ? renameHint(renamed, at) : suggest[code](name, resource);
     diagnostics.push(error(code, message, at, hint ?? 'correct it, create it in the backend, or delete this line'));
   }
   const knowsRole = roleChecker(before);

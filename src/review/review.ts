@@ -9,7 +9,7 @@ import type { Log } from '../history/log';
 import { resourceMatcher } from '../models/selectors';
 import { ownership, type Ownership } from '../plan/ownership';
 import type { LeftAloneReason } from '../plan/plan';
-import type { Finding } from '../plan/verify/finding';
+import { isUser, type Finding } from '../plan/verify/finding';
 import { leaverFindings } from '../plan/verify/verify-system';
 import { namedMembers } from '../repository/documents/documents';
 import type { People } from '../repository/people/person';
@@ -118,8 +118,8 @@ function givingAccess(rows: Row[], reach: Reach[]): Row[] {
   return rows.filter((row) => giving.has(row) || asked.has(row.resource));
 }
 
-/** Where the repository has people. What a tidy system has too, such as a controller's account, is no finding. */
-function nobodysAmong({ evaluator: { state }, system }: View, members: Set<string>, leavers: Finding[]): string[] {
+/** Where the repository has people. What a tidy system has too, such as a workload's account that is no admin, is no finding. */
+function nobodysAmong({ evaluator: { state }, system }: View, rows: Row[], leavers: Finding[]): string[] {
   const { accounts, documents } = system;
   const explained = [
     accounts.holders,
@@ -131,7 +131,8 @@ function nobodysAmong({ evaluator: { state }, system }: View, members: Set<strin
     !isTeam(member) &&
     !explained.some((known) => known.has(member)) &&
     heldBy(state, member).some(({ ordinary }) => !ordinary);
-  return accounts.people.size > 0 ? [...members].filter(isNobodys) : [];
+  const suspects = rows.filter(({ member, admin, finding }) => isUser(state.model, member) || admin || finding);
+  return accounts.people.size > 0 ? sortedUnique(suspects.map(({ member }) => member)).filter(isNobodys) : [];
 }
 
 /** By what a role allows on the root, unless it is defined only where it is held. */
@@ -170,7 +171,7 @@ export function reviewSystem(view: View, options: ReviewOptions): SystemReview {
     reach,
     resources: summarise(reach, model.permissions),
     leavers: leavers.map(({ person, member, grant, message, how }) => ({ person, member, grant, message, how })),
-    nobodys: nobodysAmong(view, members, leavers),
+    nobodys: nobodysAmong(view, rows, leavers),
     leftAlone: countLeftAlone(view, whyLeftAlone),
     notes: sortedUnique(notesOn(view, rows, options)),
     power: powerOfRoles(view, rows),

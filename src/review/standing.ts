@@ -1,8 +1,9 @@
-import type { Evaluator } from '../access/evaluator';
+import { restsOn, type Evaluator } from '../access/evaluator';
 import type { Holding } from '../access/holdings';
 import { adminPermissions, inCharge } from '../access/in-charge';
 import { ask } from '../access/probes';
 import { adminsOf } from '../access/state/admins';
+import { ANY_VERB } from '../models/kubernetes/actions';
 
 /** What one member can do on one resource, by the evaluator's word. */
 export interface Standing {
@@ -32,11 +33,14 @@ export function standingIn(evaluator: Evaluator): (member: string, resource: str
 
   /** A role whose rules were not read may allow anything. */
   function byRule(member: string, resource: string) {
+    const rulesGiveAny = (holding: Holding) =>
+      holding.powers.rules.some(({ action }) =>
+        restsOn(allows(member, action, resource), (other) => other === holding),
+      );
+    // What everyone may ask of a cluster's server is no access to anything in it.
+    const inCluster = model.actions!.kubernetes && evaluator.decide(member, `${ANY_VERB}:*.*`, resource);
     const givesAny = (holding: Holding) =>
-      holding.powers.rules.some(({ action }) => {
-        const decision = allows(member, action, resource);
-        return decision.allowed && decision.via.includes(holding);
-      });
+      inCluster ? restsOn(inCluster, (other) => other === holding) : rulesGiveAny(holding);
     const isUnread = ({ powers }: Holding) =>
       !powers.defined && (state.inventory.unread.includes('roles') || evaluator.options.unexpanded);
     const considered = evaluator.considered(member, '', resource);

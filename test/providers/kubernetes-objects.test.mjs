@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { workspace } from '../support/cli.mjs';
 import { document, policy, team, yaml } from '../support/documents.mjs';
+import { onBranch } from '../support/git.mjs';
 import { ADMINS, cluster, OURS, person, rule, start } from '../support/kubernetes/cluster.mjs';
 
 const BY_HAND = { namespace: 'shop', labels: {} };
@@ -260,4 +261,15 @@ it.each([
   const space = await start([policy('p', 'user:ann', 'view:namespace:shop')], { intercept });
   expect(await space.run('apply --yes')).toMatchObject({ code: 0, all: expect.stringMatching(`warning.*${what}`) });
   expect((await space.run('can user:ann get:po namespace:shop')).code).toBe(0);
+});
+
+it("plans offline without knowing the cluster's roles", async () => {
+  const files = (...grants) => ({ 'p.yaml': yaml(policy('p', 'user:ann', ['view:namespace:shop', ...grants])) });
+  const space = onBranch(workspace({ 'rbac.yaml': 'provider: {type: kubernetes}', ...files() }));
+  const result = await space.write(files('role/own:namespace:shop')).json('plan --base main --offline');
+  expect([result.code, result.changes, result.json.changes[0].blocked]).toEqual([
+    0,
+    ['add user:ann role/own:namespace:shop'],
+    undefined,
+  ]);
 });

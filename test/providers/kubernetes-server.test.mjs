@@ -177,6 +177,41 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     expect(await subjectsIn('blog')).toEqual({});
   });
 
+  it('revokes for a tenant past a namespace that it cannot read, and proves a leaver out only once that is off the list', async () => {
+    await bind('tenant', 'admin', [person('low')], IN_SHOP);
+    await bind('old', 'view', [person('ann')], { ...IN_SHOP, labels: OURS });
+    const space = await start([], { namespaces: ['shop', 'deleted'] });
+    const leaver = document('Person', 'ann', { accounts: { default: 'ann' }, left: '2020-01-01' });
+    space
+      .write({ 'p.yaml': yaml(leaver, policy('p', 'user:bob', 'view:namespace:shop')) })
+      .backend.kubeconfig({ token: 'low-token' });
+    expect(await space.run('apply --only expired --yes')).toMatchObject({
+      code: 0,
+      all: expect.stringContaining('take a deleted one out'),
+    });
+    expect([await subjectsIn('shop'), (await space.json('verify person:ann')).json.partlyRead]).toEqual([
+      { tenant: ['low'] },
+      ['default'],
+    ]);
+    expect(await space.configure({ namespaces: ['shop'] }).run('verify person:ann')).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('holds nothing in the managed part of default'),
+    });
+  });
+
+  it('reviews a namespace as who-can answers, and raises no alarm for a workload', async () => {
+    const space = await start([document('Person', 'ann', { accounts: { default: 'ann' } })]);
+    await bind('ann', 'admin', [person('ann')], IN_SHOP);
+    await bind('bot', 'view', [{ kind: 'ServiceAccount', namespace: 'ci', name: 'bot' }], IN_SHOP);
+    for (const resource of ['namespace:shop', 'namespace:blog']) {
+      const { members, unlistedTeams } = (await space.json(`who-can any:*.* ${resource} --remote`)).json;
+      const { rows, resources, nobodys } = (await space.json(`report --remote --resource ${resource}`)).json;
+      const listed = new Set(rows.map(({ member }) => member));
+      expect(listed).toEqual(new Set([...members, ...unlistedTeams].map(({ member }) => member)));
+      expect([resources[0].admins.includes('user:ann'), nobodys]).toEqual([resource === 'namespace:shop', []]);
+    }
+  });
+
   it('refuses a grant that breaks "cannot any:*.*", which what everyone holds does not break', async () => {
     const test = document('AccessTest', 't', {
       expect: [{ member: 'user:ann', cannot: 'any:*.*', resource: 'namespace:shop' }],

@@ -23,7 +23,9 @@ export const knowsResource = ({ resources }: Inventory, { type, name, resource }
 /** Tells whether a grant's role exists, where the backend defines the roles and as far as they were read. */
 export function roleChecker({ model, inventory }: State): (grant: Grant) => boolean {
   const roles = new Set(inventory.roles.map(({ name, resource }) => (resource ? `${name} on ${resource}` : name)));
-  const isUnread = (role: string) => inventory.unread.includes('roles') && !role.startsWith(LOCAL);
+  // The roles of a resource are read with it.
+  const isUnread = (role: string) =>
+    inventory.unread.includes('roles') && !(role.startsWith(LOCAL) && inventory.resources);
   return ({ role, resource }) =>
     !model.liveRoles ||
     isUnread(role) ||

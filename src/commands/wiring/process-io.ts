@@ -3,15 +3,16 @@ import { lazy } from '../../core/collections';
 import { codeOf, fail, reasonOf } from '../../core/diagnostic';
 import { EXIT, type Io, type Output } from '../../core/io';
 
+/** After a plain stat of a pipe, Node 20 stops following links as it loads modules. A bigint one is kept apart. */
+const isDevice = (descriptor: number): boolean => fstatSync(descriptor, { bigint: true }).isCharacterDevice();
+
 const streamOf = (descriptor: number) =>
   descriptor === 0 ? process.stdin : descriptor === 1 ? process.stdout : process.stderr;
 
 /** Making a stream is slow, so a pipe or a file is ruled out first. */
 function isatty(descriptor: number): boolean {
   try {
-    return (
-      (process.platform === 'win32' || fstatSync(descriptor).isCharacterDevice()) && streamOf(descriptor).isTTY === true
-    );
+    return (process.platform === 'win32' || isDevice(descriptor)) && streamOf(descriptor).isTTY === true;
   } catch {
     return false;
   }

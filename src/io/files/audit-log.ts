@@ -33,7 +33,7 @@ export type AuditLog = (events: AuditEvent[]) => void;
 
 /** A line that a crash cut short must not swallow the next one. */
 function endsMidLine(descriptor: number): boolean {
-  const { size } = fstatSync(descriptor);
+  const size = Number(fstatSync(descriptor, { bigint: true }).size);
   const last = Buffer.alloc(1);
   return size > 0 && readSync(descriptor, last, 0, 1, size - 1) === 1 && last[0] !== 0x0a;
 }

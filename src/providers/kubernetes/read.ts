@@ -14,6 +14,7 @@ import {
   type RoleObject,
 } from './api';
 import { inTurns, type Keys } from './settings';
+import { some } from '../../core/text';
 
 /** The objects that say who may do what. What is absent could not be read. */
 export interface Cluster {
@@ -23,6 +24,8 @@ export interface Cluster {
   clusterRoles?: RoleObject[];
   roles: RoleObject[];
   serviceAccounts?: KubeObject[];
+  /** True where a listed namespace could not be read. */
+  partial?: boolean;
   warnings: string[];
 }
 
@@ -96,6 +99,19 @@ async function readNamespace(client: Client, name: string) {
   };
 }
 
+/** To a tenant, a namespace that was deleted is one that is forbidden. That must not stop a revoke in the others. */
+async function readNamespaces(client: Client, names: string[]) {
+  const results = await inTurns(names, (name) =>
+    readNamespace(client, name).catch((cause: unknown) => {
+      if (!(cause instanceof Forbidden)) throw cause;
+      return cause;
+    }),
+  );
+  const refused = names.filter((_, at) => results[at] instanceof Forbidden);
+  if (refused.length === names.length) throw results[0] as Forbidden;
+  return { parts: results.flatMap((result) => (result instanceof Forbidden ? [] : result)), refused };
+}
+
 /** A cluster that cannot be told from another is not taken for the right one. */
 async function confirmCluster(client: Client, expected: string): Promise<void> {
   const home = await findHome(client).catch((cause: unknown) => {
@@ -110,7 +126,7 @@ async function confirmCluster(client: Client, expected: string): Promise<void> {
 async function readSome(client: Client, { cluster }: Keys, names: string[]): Promise<Cluster> {
   if (cluster !== undefined) await confirmCluster(client, cluster);
   const clusterRoles = await list<RoleObject>(client, `${RBAC}/clusterroles`, IN_EACH).catch(unless(Forbidden));
-  const parts = (await inTurns([...new Set(names)], (name) => readNamespace(client, name))).flat();
+  const { parts, refused } = await readNamespaces(client, [...new Set(names)]);
   const hasAccounts = parts.every(({ serviceAccounts }) => serviceAccounts);
   return {
     namespaces: parts.map(({ namespace }) => namespace),
@@ -118,7 +134,10 @@ async function readSome(client: Client, { cluster }: Keys, names: string[]): Pro
     clusterRoles,
     roles: parts.flatMap(({ roles }) => roles),
     serviceAccounts: hasAccounts ? parts.flatMap(({ serviceAccounts }) => serviceAccounts!) : undefined,
+    partial: refused.length > 0,
     warnings: [
+      refused.length > 0 &&
+        `the caller cannot list the bindings in ${some(refused)}, so nothing is changed there; take a deleted one out of "namespaces"`,
       'only what is under "namespaces" was read, so access from ClusterRoleBindings and in other namespaces is not known',
       !clusterRoles && 'the caller cannot list clusterroles, so it is not known which exist or what they allow',
       !hasAccounts && 'the caller cannot list serviceaccounts, so a misspelt one is not caught',

@@ -56,7 +56,7 @@ export function toSnapshot(cluster: Cluster, ownership: Ownership, context: Prov
     labels: namespaces
       .filter(({ hidden }) => !hidden)
       .map((namespace) => ({ resource: resourceOf(namespace), labels: namespace.metadata.labels ?? {} })),
-    partial: isPartial || undefined,
+    partial: cluster.partial || undefined,
     unwritable: unwritableIn(cluster, isPartial),
     unlistedTeams: groups,
     builtinAdmins: [MASTERS],
