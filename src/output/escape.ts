@@ -26,7 +26,7 @@ export const markdownTable = (head: string[], rows: string[][]): string[] =>
 
 /** A cell that a spreadsheet shows as text and never runs. Some split at semicolons, so a part after one is guarded too. */
 export function csvCell(text: string): string {
-  const safe = printable(text).replace(/(^|;)(?=[ "]*[=+\-@＝＋－＠])/g, "$1'");
+  const safe = printable(text).replace(/(^|;)(?=[ "]*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20])/g, "$1'");
   return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 

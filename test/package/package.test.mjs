@@ -44,6 +44,10 @@ it('ships the program, the library and the schemas, and nothing else', () => {
   );
 });
 
+it('is plain ASCII, which Node reads and compiles faster', () => {
+  expect(readFileSync(join(ROOT, 'dist/cli.js'), 'utf8').match(/.*[^\0-~].*/g)).toBe(null);
+});
+
 it('runs the main job', () => {
   const [home, { dir }] = [installed(), workspace()];
   expect(

@@ -69,6 +69,7 @@ describe('a renamed repository keeps its access', () => {
     space.write({ 'r.yaml': yaml(grant, resource('api', id)) });
     space.org.renameRepo('api', 'core');
     expect(await applied(space)).toEqual([4, []]);
+    expect((await space.run('plan')).all).toContain('grant it by name if the access is to stay');
     space.write({ 'r.yaml': yaml(grant, resource('core', id)) });
     expect((await space.converge()).changes).toEqual(['remove team:crew admin:repo:core']);
   });

@@ -44,23 +44,25 @@ function rowsOf(system: SystemReview): Cells[] {
     ...system.leavers.map(({ member }) => [member, 'leaver'] as const),
   ]);
   return system.rows.map((row) => ({
-    ...{ member: row.member, role: row.role, resource: row.resource, through: throughOf(row).join(' > ') },
+    member: row.member,
+    role: row.role,
+    resource: row.resource,
+    through: throughOf(row).join(' > '),
     policies: policiesOf(row),
     change: told(system.stories?.of(row)),
     lines: row.sources.map(({ file, line }) => `${file}:${line}`).join(' '),
-    ...{ admin: yes(row.admin), wildcard: yes(row.wildcard), expires: row.expires, state: row.state },
-    ...{
-      system: system.name,
-      person: row.person,
-      resource_admin: yes(row.resourceAdmin),
-      covers: listed(covered.get(row)),
-    },
-    ...{
-      finding: findings.get(row.member) ?? row.finding,
-      left_alone: row.leftAlone,
-      source: system.source,
-      read_at: system.readAt,
-    },
+    admin: yes(row.admin),
+    wildcard: yes(row.wildcard),
+    expires: row.expires,
+    state: row.state,
+    system: system.name,
+    person: row.person,
+    resource_admin: yes(row.resourceAdmin),
+    covers: listed(covered.get(row)),
+    finding: findings.get(row.member) ?? row.finding,
+    left_alone: row.leftAlone,
+    source: system.source,
+    read_at: system.readAt,
   }));
 }
 
@@ -76,12 +78,17 @@ function endedRowsOf({ name, root, reach, stories }: SystemReview): Cells[] {
   return (stories?.ended ?? []).map((story) => {
     const { member, person, role, resource, via, admin } = story.at(-1)!;
     return {
-      ...{ member, role, resource, through: via, system: name, person, state: 'not held', source: 'the policies' },
-      ...{
-        [resource === root ? 'admin' : 'resource_admin']: yes(admin),
-        covers: coveredFrom(resource),
-        change: told(story),
-      },
+      member,
+      role,
+      resource,
+      through: via,
+      system: name,
+      person,
+      state: 'not held',
+      source: 'the policies',
+      [resource === root ? 'admin' : 'resource_admin']: yes(admin),
+      covers: coveredFrom(resource),
+      change: told(story),
     };
   });
 }
@@ -94,14 +101,10 @@ export function reportCsv(review: Review): string {
     headline(review),
     ...factsOf(review).map(([label, lines]) => `${label}: ${lines.join(', and ')}`),
   ].join('. ');
-  const cellsOf = (row: Cells, at: number) => {
-    const cells: Cells = {
-      ...row,
-      commit: review.commit,
-      read_at: row.read_at ?? review.madeOn ?? review.generated,
-      about: at === 0 ? about : '',
-    };
-    return head.map((key) => cells[key] ?? '');
-  };
-  return csvTable(head, rows.map(cellsOf));
+  const common: Cells = { commit: review.commit, read_at: review.madeOn ?? review.generated };
+  if (rows[0]) rows[0].about = about;
+  return csvTable(
+    head,
+    rows.map((row) => head.map((key) => row[key] ?? common[key] ?? '')),
+  );
 }

@@ -16,7 +16,7 @@ import { readTable, type Cell, type Row } from './csv-table';
 import { emailProblem, type Account, type Person, type Table } from './person';
 
 /** What exports write in a cell that has no value. */
-const NOTHING = /^(-+|[–—]|n\/a|null|none|nan|nat|\\N)$/i;
+const NOTHING = /^(-+|[\u2013\u2014]|n\/a|null|none|nan|nat|\\N)$/i;
 
 /** One file being read. */
 interface Sheet {
