@@ -22,9 +22,12 @@ function resourceName([resource, rows]) {
   return make('span', '', resource, notes);
 }
 
+const findingsFirst = (a, b) => Boolean(b.finding) - Boolean(a.finding);
+
 /** One account, in a line for each role and one for its teams. */
 function holdings(rows, most) {
-  const names = (held) => inline([...groupBy(held, ({ resource }) => resource)].map(resourceName), most);
+  const names = (held) =>
+    inline([...groupBy(held.toSorted(findingsFirst), ({ resource }) => resource)].map(resourceName), most);
   const byRole = [...groupBy(rows, ({ role, seat }) => (seat ? '' : role))].sort(
     ([a], [b]) => Boolean(b) - Boolean(a) || powerOf(b) - powerOf(a),
   );
