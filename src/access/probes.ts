@@ -1,7 +1,7 @@
 import type { Rights } from '../core/answers';
 import { append, ensure, groupBy, reach, sortedUnique } from '../core/collections';
 import { isPattern } from '../core/pattern';
-import { compare } from '../core/text';
+import { compareWithFirst } from '../core/text';
 import type { Model } from '../models/model';
 import type { Decision, Evaluator } from './evaluator';
 import { childrenOf } from './hierarchy';
@@ -99,7 +99,6 @@ export function summarise(evaluator: Evaluator, probes: Probe[]): Rights[] {
   const { root, actions } = evaluator.state.model;
   const inOrder = actions && sensitiveFirst(actions);
   if (inOrder) for (const { permissions } of rights) permissions.sort(inOrder);
-  const rootFirst = (a: Rights, b: Rights) =>
-    Number(b.resource === root) - Number(a.resource === root) || compare(a.resource, b.resource);
-  return rights.filter(({ permissions }) => permissions.length > 0).sort(rootFirst);
+  const rootFirst = compareWithFirst(root);
+  return rights.filter(({ permissions }) => permissions.length > 0).sort((a, b) => rootFirst(a.resource, b.resource));
 }

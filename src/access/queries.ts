@@ -6,6 +6,7 @@ import { quote } from '../core/text';
 import { isOpen } from '../models/selectors';
 import { spellMember, spellMemberOrPerson } from '../models/spelling';
 import type { BindingSet } from '../repository/compile/desired';
+import type { People } from '../repository/people/person';
 import { unknownPerson } from '../repository/people/resolve';
 import type { System } from '../repository/system';
 import type { FullAnswer, Matches } from './answer';
@@ -19,18 +20,19 @@ import { targetsOf } from './targets';
 
 export const parseAccount = ({ model }: State, text: string): string => spelt(spellMember(model, text));
 
+/** Fails for a handle without its `person:`, and says whom it would have named. */
+export function refuseBareHandle(people: People, text: string): void {
+  const meant = PERSON + text.toLowerCase();
+  if (people.has(meant))
+    fail('InvalidMember', `${quote(text)} is not of the form kind:identifier`, undefined, `did you mean "${meant}"?`);
+}
+
 /** The account that a name stands for in a system. A person who has no account there stays `person:HANDLE`. */
 export function parseName(
   { model, accounts: { people, members } }: Pick<System, 'model' | 'accounts'>,
   text: string,
 ): string {
-  if (people.has(PERSON + text.toLowerCase()))
-    fail(
-      'InvalidMember',
-      `${quote(text)} is not of the form kind:identifier`,
-      undefined,
-      `did you mean "person:${text.toLowerCase()}"?`,
-    );
+  refuseBareHandle(people, text);
   const member = spelt(spellMemberOrPerson(model, text));
   if (isPerson(member) && !people.has(member) && !model.memberKinds.has('person'))
     throw new Failure([unknownPerson(member, suggester(people.keys()))]);

@@ -5,7 +5,7 @@ import { isProblem, type Problem, type Spelling } from '../models/spelling';
 import type { Probe } from './probes';
 import type { State } from './state/state';
 
-const refuse = ({ code, message, hint }: Problem): never => fail(code, message, undefined, hint);
+export const refuse = ({ code, message, hint }: Problem): never => fail(code, message, undefined, hint);
 
 export const spelt = (result: Spelling | Problem): string => (isProblem(result) ? refuse(result) : result.value);
 

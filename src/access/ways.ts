@@ -1,5 +1,7 @@
 import { isTeam, seatOf, type Binding } from '../core/binding';
-import type { Origin } from '../repository/compile/desired';
+import { memoize } from '../core/collections';
+import { entryFor, type Desired, type Origin } from '../repository/compile/desired';
+import type { Entry } from '../repository/documents/documents';
 import type { View } from './duties';
 import type { Held, Holding } from './holdings';
 import { heldBy, mightAct } from './state/state';
@@ -35,11 +37,24 @@ export function waysOf({ evaluator: { state, holdings }, system }: View, member:
   ];
 }
 
+type Rosters = NonNullable<Desired['rosters']>;
+
+/** Every member of a policy asks the same two things, so each is worked out once. */
+const indexRosters = (rosters: Rosters) => ({
+  among: memoize((members: Entry[]) =>
+    members.map(({ value }) => value).filter((name) => isTeam(name) && rosters.has(name)),
+  ),
+  peopleIn: memoize((team: string) => new Set(rosters.get(team)!())),
+});
+const indexes = new WeakMap<Rosters, ReturnType<typeof indexRosters>>();
+
 /** The team that a way comes through. One that only stands for its people counts, though the backend never sees it. */
 export function teamBehind({ system: { desired } }: View, member: string, { teams, origins }: Way): string | undefined {
-  if (teams.length > 0 || !desired.rosters) return teams.at(-1);
-  const named = origins.flatMap(({ members }) => members.map(({ value }) => value));
-  if (named.includes(member)) return undefined;
-  const candidates = named.filter((name) => isTeam(name) && desired.rosters!.has(name));
-  return candidates.find((team) => candidates.length === 1 || desired.rosters!.get(team)!().includes(member));
+  const { rosters } = desired;
+  if (teams.length > 0 || !rosters) return teams.at(-1);
+  if (origins.some((origin) => entryFor(origin, member))) return undefined;
+  if (!indexes.has(rosters)) indexes.set(rosters, indexRosters(rosters));
+  const { among, peopleIn } = indexes.get(rosters)!;
+  const candidates = origins.flatMap(({ members }) => among(members));
+  return candidates.find((team) => candidates.length === 1 || peopleIn(team).has(member));
 }

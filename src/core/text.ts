@@ -1,6 +1,12 @@
 /** By code unit, so that the order is the same in every locale. */
 export const compare = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
+/** The same order, but for one name that comes before all others. */
+export const compareWithFirst =
+  (first: string) =>
+  (a: string, b: string): number =>
+    Number(b === first) - Number(a === first) || compare(a, b);
+
 /** With thousands separators. `toLocaleString` would load ICU, which costs more than a lint. */
 export const number = (value: number): string => String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 
@@ -14,6 +20,9 @@ export function some(items: readonly string[], most = 5): string {
 }
 
 export const quote = (text: string): string => `"${text.length > 200 ? `${text.slice(0, 200)}…` : text}"`;
+
+/** A commit's ID, as short as git shows it. */
+export const shortId = (id: string): string => id.slice(0, 7);
 
 export const isAscii = (text: string): boolean => !/[^ -~]/.test(text);
 

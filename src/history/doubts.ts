@@ -1,8 +1,8 @@
 import { warning, type Diagnostic } from '../core/diagnostic';
-import { some } from '../core/text';
+import { shortId, some } from '../core/text';
 import { spellMoment } from '../core/time';
 import { UNSHALLOW } from '../repository/sources/git';
-import { describeCommit, historyStops, shortId, type History } from './history';
+import { describeCommit, historyStops, type History } from './history';
 import { branchMergedIn } from './message';
 
 /** The merges that took the main branch into another line. What happened on it meanwhile is then off the first-parent line. */

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { fail } from '../core/diagnostic';
+import { shortId } from '../core/text';
 import { spellMoment } from '../core/time';
 import { CONFIG_NAMES, type ConfigFile } from '../repository/config/config';
 import type { Location } from '../repository/config/locate';
@@ -25,8 +26,6 @@ export interface History {
   /** True where a shallow clone lacks what came before. */
   cutOff: boolean;
 }
-
-export const shortId = (id: string): string => id.slice(0, 7);
 
 export const describeCommit = ({ id, time }: Pick<Commit, 'id' | 'time'>): string =>
   `commit ${shortId(id)} of ${spellMoment(time)}`;

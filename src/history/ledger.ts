@@ -1,4 +1,5 @@
 import { viewOfPolicies } from '../access/duties';
+import { bindingKey } from '../core/binding';
 import type { System } from '../repository/system';
 import type { Commit } from './history';
 import { editBetween, tenuresOf, type Tenure } from './tenure';
@@ -60,14 +61,14 @@ export function openLedger(write: (entry: Entry) => void) {
     for (const [grant, { tenure, granted, dated }] of old) {
       if (fresh.has(grant) && !changedHands(tenure, fresh.get(grant)!)) continue;
       old.delete(grant);
-      lastGranted.set(`${member}\n${grant}`, granted);
+      lastGranted.set(bindingKey({ member, grant }), granted);
       const passed = byClock && !afterGap ? time : tenure.end;
       if (passed <= time) note('remove', tenure, { time: passed, cause: ending, commit: dated, afterGap: undefined });
       else note('remove', tenure, departure && { cause: ending });
     }
     for (const [grant, tenure] of fresh) {
       const known = old.get(grant);
-      const granted = known ? known.granted : (byClock && lastGranted.get(`${member}\n${grant}`)) || commit;
+      const granted = known ? known.granted : (byClock && lastGranted.get(bindingKey({ member, grant }))) || commit;
       const edit = known && editBetween(known.tenure, tenure);
       if (!known) note('add', tenure, byClock ? { cause: 'expiry', commit: granted } : undefined);
       if (edit) note('edit', tenure, { edit: { before: known.tenure, ...edit } });

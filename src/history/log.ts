@@ -1,12 +1,12 @@
 import { warning, type Diagnostic } from '../core/diagnostic';
-import { some } from '../core/text';
+import { shortId, some } from '../core/text';
 import { spellMoment } from '../core/time';
 import { DEFAULT_SYSTEM } from '../repository/config/config';
 import type { Chronicle, Gap } from './chronicle';
 import { consentsTo, type Forge } from './consent';
 import { beginningDoubt } from './doubts';
 import { byHolder, eventMaker, type LogEvent } from './event';
-import { describeCommit, shortId, type History } from './history';
+import { describeCommit, type History } from './history';
 import type { Entry } from './ledger';
 import { select, type Filter } from './select';
 import { gapsWithin, within, type Window } from './window';

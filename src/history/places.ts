@@ -63,16 +63,15 @@ export async function placesOf(
   const written = distinct.filter(({ blob }) => blob !== undefined);
   const contents = await git.contents(written.map(({ blob }) => blob!));
   const bytesOf = new Map(written.map((place, at) => [place, contents[at]]));
-  let [today, later]: [ConfigFile | undefined, { config: ConfigFile; names: Names } | undefined] = [
-    undefined,
-    undefined,
-  ];
+  let today: ConfigFile | undefined;
+  let later: { config: ConfigFile; names: Names } | undefined;
   for (const place of distinct) {
     const bytes = bytesOf.get(place);
     const config = bytes ? collect([], () => parseConfig(bytes, place.path)) : place.lost ? undefined : DEFAULT_CONFIG;
     if (!config) continue;
     if (later) place.names = namesBefore(config, later.config, later.names);
-    [today, later] = [today ?? config, { config, names: place.names }];
+    today ??= config;
+    later = { config, names: place.names };
   }
   return { places, today: today ?? DEFAULT_CONFIG };
 }

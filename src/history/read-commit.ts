@@ -20,7 +20,7 @@ export interface Reading {
   faults: Diagnostic[];
 }
 
-export function configIn(tree: CommitTree, { path, lost }: Place): Promise<Config> {
+function configIn(tree: CommitTree, { path, lost }: Place): Promise<Config> {
   const file = posix.basename(path);
   const isThere = tree.kind(file) !== undefined;
   if (!isThere && lost) throw new Failure([error('NoConfig', `${path} is missing`)]);

@@ -1,6 +1,8 @@
 import { mayCover } from '../access/covering';
-import { isPerson, isTeam, PERSON, seatOf } from '../core/binding';
-import { fail, warning, type Diagnostic } from '../core/diagnostic';
+import { refuseBareHandle } from '../access/queries';
+import { refuse } from '../access/questions';
+import { isPerson, isTeam, seatOf } from '../core/binding';
+import { warning, type Diagnostic } from '../core/diagnostic';
 import { isPattern } from '../core/pattern';
 import { didYouMean } from '../core/suggest';
 import { quote } from '../core/text';
@@ -29,7 +31,7 @@ export function spellings(
   const results = [...models].map(([system, model]) => [system, spell(model)] as const);
   const sound = results.flatMap(([system, result]) => (isProblem(result) ? [] : [[system, result.value] as const]));
   const first = results[0]?.[1];
-  if (sound.length === 0 && first && isProblem(first)) fail(first.code, first.message, undefined, first.hint);
+  if (sound.length === 0 && first && isProblem(first)) refuse(first);
   return new Map(sound);
 }
 
@@ -60,14 +62,7 @@ function keeping(entries: Entry[], test: (tenure: Tenure) => boolean): Entry[] {
 }
 
 function ofMember(entries: Entry[], models: Map<string, Model>, people: People, member: string) {
-  const handle = PERSON + member.toLowerCase();
-  if (people.has(handle))
-    fail(
-      'InvalidMember',
-      `${quote(member)} is not of the form kind:identifier`,
-      undefined,
-      `did you mean "${handle}"?`,
-    );
+  refuseBareHandle(people, member);
   const names = spellings(models, (model) => spellMemberOrPerson(model, member));
   const kept = keeping(entries, memberTest(entries, names));
   if (kept.length > 0) return { entries: kept, diagnostics: [] };

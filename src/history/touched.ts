@@ -1,7 +1,7 @@
 import type { View } from '../access/duties';
 import { withMembers } from '../access/state/teams';
 import { seatOf } from '../core/binding';
-import type { BindingSet, Origin } from '../repository/compile/desired';
+import type { Origin } from '../repository/compile/desired';
 import { meaningOf } from '../repository/meaning';
 import { customRoles, type System } from '../repository/system';
 
@@ -19,13 +19,13 @@ function sameGrants(these: Grants, those: Grants | undefined): boolean {
 
 /** The members whose own bindings differ, or whose account has changed hands. */
 export function changedBetween(before: System, after: System): string[] {
-  const [old, fresh]: BindingSet[] = [before.desired.bindings, after.desired.bindings];
+  const [old, fresh] = [before.desired.bindings, after.desired.bindings];
   const holderIn = ({ accounts }: System, member: string) => accounts.holders.get(member)?.id;
   const changed: string[] = [];
-  for (const [member, grants] of fresh!)
-    if (!sameGrants(grants, old!.get(member)) || holderIn(before, member) !== holderIn(after, member))
+  for (const [member, grants] of fresh)
+    if (!sameGrants(grants, old.get(member)) || holderIn(before, member) !== holderIn(after, member))
       changed.push(member);
-  for (const member of old!.keys()) if (!fresh!.has(member)) changed.push(member);
+  for (const member of old.keys()) if (!fresh.has(member)) changed.push(member);
   return changed;
 }
 

@@ -1,5 +1,5 @@
 import type { RoleSpec } from '../core/snapshot';
-import { count, number } from '../core/text';
+import { count, number, shortId } from '../core/text';
 import { roleLines, shownRole } from '../models/roles';
 import { OVERRIDES } from '../plan/guards/overrides';
 import {
@@ -33,6 +33,12 @@ export const REASONS: Record<LeftAloneReason, string> = {
   inherited: 'inherited',
   kept: 'not pruned',
 };
+
+/** How many are left alone for each reason. Empty where none is. */
+export const reasonsIn = (leftAlone: Plan['leftAlone']): string =>
+  Object.entries(leftAlone)
+    .map(([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`)
+    .join(', ');
 
 /** A member, with whose account it is. */
 export const titleOf = ({ member, person = member }: { member: string; person?: string }): string =>
@@ -81,7 +87,7 @@ export function remarksOn(change: PlannedChange): string {
 export function headingOf({ source, base, offline, changes, definitions }: Plan): string[] {
   const lines = source === undefined ? [] : [`Read from ${source}`];
   if (!base) return lines;
-  const against = `${base.ref} (merge base ${base.commit.slice(0, 7)})`;
+  const against = `${base.ref} (merge base ${shortId(base.commit)})`;
   if (offline) return [`Compared offline with ${against}: live state was not read, so drift is not shown.`];
   const steps = [...definitions, ...changes];
   const drift = steps.filter(({ cause }) => cause === 'drift').length;
@@ -101,7 +107,7 @@ export function allowsOf({ overrides, refusals, base }: Plan): string[] {
       ({ code, message, by, system }) => `${code}${inSystem({ system })} is allowed by ${by}: ${message}`,
     ),
     ...unused.map(
-      ({ guard, commit }) => `"Rbac-Allow: ${guard}" in commit ${commit.slice(0, 7)} is not needed by this plan`,
+      ({ guard, commit }) => `"Rbac-Allow: ${guard}" in commit ${shortId(commit)} is not needed by this plan`,
     ),
   ];
 }
@@ -114,10 +120,8 @@ export const workOf = ({ summary, definitions, changes }: Plan): string =>
 
 export function summaryOf(plan: Plan): string {
   const { summary, definitions, changes, admins, leftAlone } = plan;
-  const reasons = Object.entries(leftAlone).map(
-    ([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`,
-  );
-  const rest = `${number(summary.unchanged)} unchanged, ${number(summary.ignored)} left alone${reasons.length > 0 ? ` (${reasons.join(', ')})` : ''}.`;
+  const reasons = reasonsIn(leftAlone);
+  const rest = `${number(summary.unchanged)} unchanged, ${number(summary.ignored)} left alone${reasons && ` (${reasons})`}.`;
   const unsent = [...definitions, ...changes].filter((step) => !willBeSent(step));
   const skipped = unsent.filter(({ blocked }) => blocked).length;
   const marked = [

@@ -4,7 +4,7 @@ import { isTeam, seatOf } from '../core/binding';
 import type { Code } from '../core/codes';
 import { memoize } from '../core/collections';
 import { error, warning, type Diagnostic } from '../core/diagnostic';
-import { glob } from '../core/pattern';
+import { glob, isPattern } from '../core/pattern';
 import type { Place } from '../core/source';
 import { hasRootGrant, raises, splitGrant } from '../models/grants';
 import { memberPlace, type Origin } from '../repository/compile/desired';
@@ -13,7 +13,6 @@ import type { Difference } from './diff';
 import type { PlanOptions } from './plan';
 import type { Comparison } from './steps';
 import { hintsFor } from './unknown-hints';
-import { isPattern } from '../core/pattern';
 
 function renameHint(renamed: string, { source, start, end }: Place): string {
   if (!isPattern(source.text.slice(start, end))) return `it is now called ${renamed}; write that`;

@@ -13,7 +13,7 @@ type Stating = Pick<System, 'name' | 'model' | 'documents'>;
 const keyOf = ({ name, id }: Pick<StatedId, 'name' | 'id'>) => `${kindOf(name)} ${id}`;
 
 /** The teams and resources of a system whose stable ID is written down. */
-export function statedIds({ name: system, documents }: Stating): StatedId[] {
+function statedIds({ name: system, documents }: Stating): StatedId[] {
   const teams = [...documents.teams].flatMap(([name, { at, ids }]) => {
     const id = ids?.get(system) ?? ids?.get('*');
     return id === undefined ? [] : { name, at, id };

@@ -3,7 +3,7 @@ import { childrenOf } from '../access/hierarchy';
 import type { Held } from '../access/holdings';
 import { ensure, groupBy, reach } from '../core/collections';
 import { isPattern } from '../core/pattern';
-import { compare } from '../core/text';
+import { compareWithFirst } from '../core/text';
 import { splitResource } from '../models/grants';
 import { effectiveRules } from '../models/roles';
 import { isOpen, resourceMatcher } from '../models/selectors';
@@ -55,8 +55,7 @@ export function resourcesIn(
   ];
   const withTheRest =
     inventory.resources || model.actions?.paths ? new Set(named) : reach(named, (name) => childrenOf(model, name));
-  const rootFirst = (a: string, b: string) => Number(b === model.root) - Number(a === model.root) || compare(a, b);
-  return [...withTheRest].filter((name) => splitResource(name).type !== 'team').sort(rootFirst);
+  return [...withTheRest].filter((name) => splitResource(name).type !== 'team').sort(compareWithFirst(model.root));
 }
 
 /** Gives the names above a resource under which a grant covers it, patterns included. */

@@ -1,12 +1,8 @@
 import { fail } from '../../core/diagnostic';
 import type { MergedRequest } from '../../core/request';
 import type { Client, Reply } from '../http/client';
+import { loginOf, MOST_PAGES, PAGE_SIZE, pageOf, type Account } from './forges';
 import type { Project } from './project';
-
-interface Account {
-  login?: string;
-  username?: string;
-}
 
 /** The fields of GitHub's pull request and of GitLab's merge request that are read. */
 interface Request {
@@ -40,11 +36,10 @@ interface Routes {
   ) => Promise<Pick<MergedRequest, 'approvals' | 'dissenters'>>;
 }
 
-const [PAGE_SIZE, MOST_PAGES, AT_ONCE] = [100, 100, 4];
+const AT_ONCE = 4;
 /** A comment leaves its author's verdict as it was. */
 const VERDICTS = ['APPROVED', 'CHANGES_REQUESTED', 'DISMISSED'];
 
-const loginOf = (account: Account | null | undefined) => account?.login ?? account?.username;
 const isAfter = (time: string | undefined, { merged_at }: Request) =>
   Date.parse(time ?? '') > Date.parse(merged_at ?? '');
 
@@ -62,7 +57,7 @@ function readerOf(client: Client, { permission }: Project) {
   async function list<T>(path: string, absent: number[] = []): Promise<T[]> {
     const all: T[] = [];
     for (let page = 1; page <= MOST_PAGES; page++) {
-      const items = (await one<T[]>(`${path}?per_page=${PAGE_SIZE}&page=${page}`, absent)) ?? [];
+      const items = (await one<T[]>(pageOf(path, page), absent)) ?? [];
       if (!Array.isArray(items)) fail('ApprovalsFailed', `${client.address} did not answer ${path} with a list`);
       all.push(...items);
       if (items.length < PAGE_SIZE) return all;

@@ -1,13 +1,7 @@
 import { isRecord, lazy } from '../../core/collections';
 import { fail } from '../../core/diagnostic';
 import type { Client } from '../http/client';
-import type { Thread } from './forges';
-
-interface Account {
-  login?: string;
-  username?: string;
-  type?: string;
-}
+import { loginOf, MOST_PAGES, PAGE_SIZE, pageOf, type Account, type Thread } from './forges';
 
 interface Comment {
   id: number;
@@ -16,20 +10,15 @@ interface Comment {
   author?: Account | null;
 }
 
-const PAGE_SIZE = 100;
-const MOST_PAGES = 100;
-
-const nameOf = (account: Account | null | undefined) => account?.login ?? account?.username;
-
 /** Anyone can paste the marker into a comment, and could then edit the plan in it. So the author must be this token. */
 async function findOwn(client: Client, thread: Thread, marker: string): Promise<Comment | undefined> {
   // The token of a workflow or an App is no user, and is refused here; its comments are a bot's.
   const self = lazy(async () => {
     const { status, json } = await client.read('GET', '/user');
-    return status === 200 && isRecord(json) ? nameOf(json) : undefined;
+    return status === 200 && isRecord(json) ? loginOf(json) : undefined;
   });
   for (let page = 1; page <= MOST_PAGES; page++) {
-    const reply = await client.read('GET', `${thread.path}?per_page=${PAGE_SIZE}&page=${page}`);
+    const reply = await client.read('GET', pageOf(thread.path, page));
     if (reply.status !== 200 || !Array.isArray(reply.json))
       fail('CommentFailed', client.explain(reply), undefined, `commenting needs ${thread.permission}`);
     for (const comment of reply.json as Comment[]) {
@@ -38,7 +27,7 @@ async function findOwn(client: Client, thread: Thread, marker: string): Promise<
       if (
         !author ||
         author.type === 'Bot' ||
-        ((await self()) === undefined ? author.type !== 'User' : nameOf(author) === (await self()))
+        ((await self()) === undefined ? author.type !== 'User' : loginOf(author) === (await self()))
       )
         return comment;
     }

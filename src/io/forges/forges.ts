@@ -5,6 +5,20 @@ import { requireSecret, type ClientOptions } from '../http/client';
 
 export type Connection = Pick<ClientOptions, 'url' | 'token' | 'tokenHeader' | 'headers'>;
 
+/** As GitHub or GitLab names a user. */
+export interface Account {
+  login?: string;
+  username?: string;
+  type?: string;
+}
+
+export const loginOf = (account: Account | null | undefined) => account?.login ?? account?.username;
+
+export const PAGE_SIZE = 100;
+export const MOST_PAGES = 100;
+
+export const pageOf = (path: string, page: number): string => `${path}?per_page=${PAGE_SIZE}&page=${page}`;
+
 /** The pull or merge request that a CI job runs for. */
 export interface Thread {
   connection: Connection;
@@ -28,7 +42,7 @@ function pullRequestNumber(env: Env): string | undefined {
   }
 }
 
-/** The github provider needs GITHUB_TOKEN for the organisation, so the forge can be given a token of their own. */
+/** The github provider needs GITHUB_TOKEN for the organisation, so the forge can be given a token of its own. */
 const tokenFrom = (env: Env, name: string, what: string) =>
   requireSecret(env, env.RBAC_COMMENT_TOKEN ? 'RBAC_COMMENT_TOKEN' : name, what);
 

@@ -1,7 +1,6 @@
-import { count, some } from '../../core/text';
+import { count, shortId, some } from '../../core/text';
 import type { Mark } from '../../history/consent';
 import type { LogEvent } from '../../history/event';
-import { shortId } from '../../history/history';
 import type { Log } from '../../history/log';
 
 export const scopeOf = ({ commit, branch }: Log): string =>

@@ -1,10 +1,9 @@
 import { groupBy } from '../../core/collections';
-import { compare, count, number, some } from '../../core/text';
-import type { LeftAloneReason } from '../../plan/plan';
+import { compare, count, some } from '../../core/text';
 import type { Review, SystemReview } from '../../review/review';
 import type { Row } from '../../review/rows';
 import { tallyOf } from '../log/words';
-import { REASONS } from '../plan-words';
+import { REASONS, reasonsIn } from '../plan-words';
 
 /** A row, with the system that it is of. */
 export interface Placed extends Row {
@@ -36,40 +35,29 @@ export const marksOn = ({ admin, resourceAdmin, wildcard, expires, state, leftAl
     added && `added ${added}`,
   ].filter((mark) => typeof mark === 'string');
 
+/** The resources that have a name, and someone with access. */
+export const heldResources = ({ resources }: SystemReview): SystemReview['resources'] =>
+  resources.filter(({ holders, unnamed }) => holders > 0 && !unnamed);
+
 export function headline(review: Review): string {
   const rows = allRows(review);
   const members = (which: (row: Row) => unknown) => new Set(rows.filter(which).map(whoOf)).size;
+  const everyone = members(() => true);
+  const admins = members(({ admin }) => admin);
+  const wildcards = members(({ wildcard }) => wildcard);
+  const expiring = members(({ expires }) => expires);
+  const ungranted = members(({ finding }) => finding);
   const leavers = new Set(
     review.systems.flatMap((system) => system.leavers.map(({ person, member }) => person ?? member)),
   ).size;
-  const resources = review.systems.flatMap((system) =>
-    system.resources.filter(({ holders, unnamed }) => holders > 0 && !unnamed),
-  );
   const nobodys = review.systems.reduce((sum, system) => sum + system.nobodys.length, 0);
   return [
-    count(
-      members(() => true),
-      'member',
-    ),
-    count(resources.length, 'resource'),
-    count(
-      members(({ admin }) => admin),
-      'admin',
-    ),
-    `${count(
-      members(({ wildcard }) => wildcard),
-      'member',
-    )} with a wildcard`,
-    `${count(
-      members(({ expires }) => expires),
-      'member',
-    )} with expiring access`,
-    rows.some(({ finding }) => finding)
-      ? `${count(
-          members(({ finding }) => finding),
-          'member',
-        )} with access that no policy grants`
-      : [],
+    count(everyone, 'member'),
+    count(review.systems.flatMap(heldResources).length, 'resource'),
+    count(admins, 'admin'),
+    `${count(wildcards, 'member')} with a wildcard`,
+    `${count(expiring, 'member')} with expiring access`,
+    ungranted > 0 ? `${count(ungranted, 'member')} with access that no policy grants` : [],
     leavers > 0 ? `${count(leavers, 'leaver')} with access` : [],
     nobodys > 0 ? count(nobodys, 'account that belongs to nobody', 'accounts that belong to nobody') : [],
   ]
@@ -99,15 +87,14 @@ function timeOf({ generated, madeOn, asOf, filters }: Review): string {
 }
 
 function leftAloneIn({ systems, isLive }: Review): string[] {
-  const reasons = ({ leftAlone }: SystemReview) =>
-    Object.entries(leftAlone).map(([reason, total]) => `${number(total)} ${REASONS[reason as LeftAloneReason]}`);
-  const found = systems.flatMap((system) =>
-    reasons(system).length > 0 ? ofSystem(system, reasons(system).join(', ')) : [],
-  );
+  const found = systems.flatMap((system) => {
+    const reasons = reasonsIn(system.leftAlone);
+    return reasons ? ofSystem(system, reasons) : [];
+  });
   return isLive ? found : ['not known without the live state'];
 }
 
-export const notReadIn = ({ systems, unread, isLive, changes }: Review): string[] => [
+const notReadIn = ({ systems, unread, isLive, changes }: Review): string[] => [
   ...unread.map(({ system, reason }) => `${system} could not be read, and is missing here (${reason})`),
   ...(isLive ? [] : ['the live state, so this is what the policies grant, and not what anyone holds']),
   ...systems.flatMap((system) => system.notes.map((note) => ofSystem(system, note))),
@@ -117,7 +104,7 @@ export const notReadIn = ({ systems, unread, isLive, changes }: Review): string[
 /** What makes a review evidence, in the same words for every format. */
 export function factsOf(review: Review): [label: string, lines: string[]][] {
   const { filters, changes } = review;
-  const orNone = (lines: string[], none = 'nothing') => (lines.length > 0 ? lines : [none]);
+  const orNone = (lines: string[]) => (lines.length > 0 ? lines : ['nothing']);
   const facts: [string, string[]][] = [
     ['Source', orNone(sourcesOf(review))],
     ['Commit', [commitOf(review)]],

@@ -8,6 +8,7 @@ import {
   byPerson,
   factsOf,
   headline,
+  heldResources,
   inSystem,
   marksOn,
   policiesOf,
@@ -43,19 +44,17 @@ function leaversSection({ systems }: Review): string[] {
 }
 
 function resourcesSection({ systems }: Review): string[] {
-  const cells = systems.flatMap(({ name, resources }) =>
-    resources
-      .filter(({ holders, unnamed }) => holders > 0 && !unnamed)
-      .map(({ resource, holders, permissions, admins }) => [
-        markdownName(inSystem(resource, name)),
-        number(holders),
-        markdown(
-          Object.entries(permissions)
-            .map(([permission, total]) => `${permission} ${number(total)}`)
-            .join(', '),
-        ),
-        number(admins.length) + (admins.length > 0 ? `: ${admins.map(markdownName).join(', ')}` : ''),
-      ]),
+  const cells = systems.flatMap((system) =>
+    heldResources(system).map(({ resource, holders, permissions, admins }) => [
+      markdownName(inSystem(resource, system.name)),
+      number(holders),
+      markdown(
+        Object.entries(permissions)
+          .map(([permission, total]) => `${permission} ${number(total)}`)
+          .join(', '),
+      ),
+      number(admins.length) + (admins.length > 0 ? `: ${admins.map(markdownName).join(', ')}` : ''),
+    ]),
   );
   return section(
     'By resource, with those who hold it from above',

@@ -2,7 +2,7 @@ import type { GuardCode } from '../../core/codes';
 import { groupBy } from '../../core/collections';
 import { warning, type Diagnostic } from '../../core/diagnostic';
 import { didYouMean } from '../../core/suggest';
-import { quote, some } from '../../core/text';
+import { quote, shortId, some } from '../../core/text';
 import { meaningOf } from '../../repository/meaning';
 import type { Landed } from '../../repository/merges';
 import type { System } from '../../repository/system';
@@ -30,7 +30,7 @@ function proseLines(message: string): string[] {
 }
 
 const noEffect = (commit: string, what: string, hint: string) =>
-  warning('UnknownOverride', `commit ${commit.slice(0, 7)} ${what}, which has no effect`, undefined, hint);
+  warning('UnknownOverride', `commit ${shortId(commit)} ${what}, which has no effect`, undefined, hint);
 
 /** An entry of an `Rbac-Allow` line. One that names no system is for all of them. */
 export interface Allowance extends Landed {
@@ -76,7 +76,7 @@ export async function readAllowLines(
       allows.lines.push({ guard, commit });
       allows.overrides.push([
         OVERRIDES.get(guard)!,
-        { by: `"Rbac-Allow: ${guard}" in commit ${commit.slice(0, 7)}`, merged },
+        { by: `"Rbac-Allow: ${guard}" in commit ${shortId(commit)}`, merged },
       ]);
     } else {
       const what = `allows ${quote(guard)} for policies that cannot be compared with these`;

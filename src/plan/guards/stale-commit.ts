@@ -1,3 +1,4 @@
+import { shortId } from '../../core/text';
 import type { Tip } from '../../repository/tip';
 import type { Refusal } from '../plan';
 
@@ -7,7 +8,7 @@ export const staleCommit = ({ ref, commit, same, problem }: Tip): Refusal[] =>
     : [
         {
           code: 'StaleCommit',
-          message: `the policies at ${ref} (${commit.slice(0, 7)}) ${problem ? `cannot all be read (${problem})` : 'differ from these'}, so applying these could restore access that was revoked`,
+          message: `the policies at ${ref} (${shortId(commit)}) ${problem ? `cannot all be read (${problem})` : 'differ from these'}, so applying these could restore access that was revoked`,
           hint: `apply from ${ref} instead. There is no override`,
         },
       ];

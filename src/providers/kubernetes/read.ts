@@ -1,4 +1,5 @@
 import { fail, Failure } from '../../core/diagnostic';
+import { some } from '../../core/text';
 import type { Client } from '../../io/http/client';
 import { route } from '../rest';
 import {
@@ -14,7 +15,6 @@ import {
   type RoleObject,
 } from './api';
 import { inTurns, type Keys } from './settings';
-import { some } from '../../core/text';
 
 /** The objects that say who may do what. What is absent could not be read. */
 export interface Cluster {

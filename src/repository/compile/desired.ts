@@ -62,11 +62,14 @@ export const provenanceReader = () =>
 
 const indexes = new WeakMap<Entry[], Map<string, Entry>>();
 
-/** The line that names a member, or the granting line where the member came through a team. */
-export function memberPlace({ members, at }: Origin, member: string): Place {
+/** The entry that names a member, unless the member came through a team. */
+export function entryFor({ members }: Origin, member: string): Entry | undefined {
   if (!indexes.has(members)) indexes.set(members, new Map(members.map((entry) => [entry.value, entry])));
-  return indexes.get(members)!.get(member) ?? at;
+  return indexes.get(members)!.get(member);
 }
+
+/** The line that names a member, or else the granting line. */
+export const memberPlace = (origin: Origin, member: string): Place => entryFor(origin, member) ?? origin.at;
 
 /** Every binding in a stable order, each mapped with its origins. */
 export function listBindings<T>(bindings: BindingSet, make: (binding: Binding, origins: Origin[]) => T): T[] {

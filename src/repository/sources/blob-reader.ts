@@ -1,15 +1,13 @@
 import { spawn } from 'node:child_process';
-import { error, Failure, messageOf } from '../../core/diagnostic';
+import { messageOf, type Failure } from '../../core/diagnostic';
 import { LIMITS } from '../../core/limits';
+import { gitFailure } from './git';
 
 interface Wanted {
   id: string;
   resolve: (bytes: Buffer | undefined) => void;
   reject: (cause: Failure) => void;
 }
-
-const gitError = (message: string) =>
-  new Failure([error('GitError', `git failed: ${message}`, undefined, 'check that "git status" works here')]);
 
 /** One git process that answers for any number of blobs, whenever they are asked for. One past the size limit has no bytes. */
 export function openBlobReader(top: string) {
@@ -19,7 +17,7 @@ export function openBlobReader(top: string) {
   let body: { size: number; left: number; parts: Buffer[] } | undefined;
 
   function stop(message: string): void {
-    failure ??= gitError(message);
+    failure ??= gitFailure(message);
     for (const { reject } of queue.splice(0)) reject(failure);
   }
 

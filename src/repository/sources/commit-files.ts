@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import { ensure, groupBy } from '../../core/collections';
 import { Failure } from '../../core/diagnostic';
 import { LIMITS } from '../../core/limits';
+import { shortId } from '../../core/text';
 import type { FileChange } from './commit-line';
 import { openGit, type Blob, type Git } from './git';
 import { readIndex } from './git-index';
@@ -92,7 +93,7 @@ export function commitFiles(outer: Git) {
     const inner = await listSubmodule(folder, link);
     if (inner) await add(inner.files, `${path}/`, inner.git);
     else if (isCheckedOut(folder))
-      unreadable.set(path, `the submodule ${path} lacks the commit ${link.id.slice(0, 7)}: run "git fetch" in it`);
+      unreadable.set(path, `the submodule ${path} lacks the commit ${shortId(link.id)}: run "git fetch" in it`);
     else if (!submodulesOf(link.git).includes(folder))
       unreadable.set(path, `the submodule ${path} is no longer checked out`);
   }

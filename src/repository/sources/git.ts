@@ -1,5 +1,5 @@
 import { simpleGit } from 'simple-git';
-import { fail, messageOf } from '../../core/diagnostic';
+import { error, fail, Failure, messageOf } from '../../core/diagnostic';
 import { quote } from '../../core/text';
 import { repositoryRoot } from './working-tree';
 
@@ -63,18 +63,17 @@ function parseMoves(listing: string): Move[] {
 export const UNSHALLOW =
   'run "git fetch --unshallow", or check out with fetch-depth: 0 (GitHub) or GIT_DEPTH: 0 (GitLab)';
 
+export const gitFailure = (message: string): Failure =>
+  new Failure([error('GitError', `git failed: ${message}`, undefined, 'check that "git status" works here')]);
+
 /** Reads history, and never touches the index or the working tree. Only commit IDs reach git, once a ref is resolved. */
 export function openGit(folder: string) {
   const top =
     repositoryRoot(folder) ??
     fail('GitError', 'this folder is not in a git repository', undefined, 'history, --base and --tip read commits');
-  const failed = (cause: unknown) =>
-    fail(
-      'GitError',
-      `git failed: ${messageOf(cause).trim().split('\n')[0]}`,
-      undefined,
-      'check that "git status" works here',
-    );
+  const failed = (cause: unknown): never => {
+    throw gitFailure(messageOf(cause).trim().split('\n')[0]!);
+  };
   const run = (...args: string[]) => gitIn(top).raw(args).catch(failed);
   const isShallow = async () => (await run('rev-parse', '--is-shallow-repository')).trim() === 'true';
   const commonAncestor = async (commit: string) => (await run('merge-base', commit, 'HEAD')).trim() || undefined;
