@@ -185,10 +185,10 @@ describe.skipIf(!hasApiServer())('on a real API server', () => {
     space
       .write({ 'p.yaml': yaml(leaver, policy('p', 'user:bob', 'view:namespace:shop')) })
       .backend.kubeconfig({ token: 'low-token' });
-    expect(await space.run('apply --only expired --yes')).toMatchObject({
-      code: 0,
-      all: expect.stringContaining('take a deleted one out'),
-    });
+    const applied = await space.run('apply --only expired --yes');
+    expect(applied).toMatchObject({ code: 0, all: expect.stringContaining('take a deleted one out') });
+    // The tenant cannot tell, and whoever drops a live namespace from the list leaves its bindings behind.
+    expect(applied.all).not.toContain('does not exist');
     expect([await subjectsIn('shop'), (await space.json('verify person:ann')).json.partlyRead]).toEqual([
       { tenant: ['low'] },
       ['default'],

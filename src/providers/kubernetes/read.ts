@@ -24,8 +24,8 @@ export interface Cluster {
   clusterRoles?: RoleObject[];
   roles: RoleObject[];
   serviceAccounts?: KubeObject[];
-  /** True where a listed namespace could not be read. */
-  partial?: boolean;
+  /** The listed namespaces that could not be read, and so may or may not exist. */
+  refused: string[];
   warnings: string[];
 }
 
@@ -83,7 +83,7 @@ async function readWhole(client: Client, { cluster }: Keys): Promise<Cluster> {
   const warnings = serviceAccounts
     ? []
     : ['the caller cannot list serviceaccounts, so one that does not exist may be counted as an admin'];
-  return { namespaces, bindings: [...above, ...inside], clusterRoles, roles, serviceAccounts, warnings };
+  return { namespaces, bindings: [...above, ...inside], clusterRoles, roles, serviceAccounts, refused: [], warnings };
 }
 
 async function readNamespace(client: Client, name: string) {
@@ -134,7 +134,7 @@ async function readSome(client: Client, { cluster }: Keys, names: string[]): Pro
     clusterRoles,
     roles: parts.flatMap(({ roles }) => roles),
     serviceAccounts: hasAccounts ? parts.flatMap(({ serviceAccounts }) => serviceAccounts!) : undefined,
-    partial: refused.length > 0,
+    refused,
     warnings: [
       refused.length > 0 &&
         `the caller cannot list the bindings in ${some(refused)}, so nothing is changed there; take a deleted one out of "namespaces"`,

@@ -56,7 +56,7 @@ export function toSnapshot(cluster: Cluster, ownership: Ownership, context: Prov
     labels: namespaces
       .filter(({ hidden }) => !hidden)
       .map((namespace) => ({ resource: resourceOf(namespace), labels: namespace.metadata.labels ?? {} })),
-    partial: cluster.partial || undefined,
+    partial: cluster.refused.length > 0 || undefined,
     unwritable: unwritableIn(cluster, isPartial),
     unlistedTeams: groups,
     builtinAdmins: [MASTERS],

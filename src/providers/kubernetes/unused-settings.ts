@@ -25,7 +25,7 @@ export function unusedSettings(cluster: Cluster, { instance, adopt }: Ownership,
   const unused = [
     ...adopt.flatMap((entry) => whyUnused(entry, others) ?? []),
     ...namespaces
-      .filter((name) => !existing.has(name))
+      .filter((name) => !existing.has(name) && !cluster.refused.includes(name))
       .map((name) => `${quote(name)} under "namespaces" does not exist`),
   ];
   return unused.length > 0 ? unused : undefined;
